@@ -1,5 +1,6 @@
 network:
   epochs: 10
+  later_epochs: [14]
 search:
   beam: 18
   boundary_weight: 0.32

@@ -21,7 +21,7 @@ INPUT_DELAY = 1
 _DELAYS = (1, 1, 2, 2, 3, 3, 4, 4, 2, 1)
 SCORE_LIMIT = 20.0
 # Grid points of quiet at each end: room for the weak phones that close trimming cuts off.
-_MARGIN = 3
+MARGIN = 3
 
 
 def layer_delay(layer: int) -> int:
@@ -132,17 +132,19 @@ class NeuralObserver:
     def __init__(self, model: NeuralModel, landmark_threshold: float) -> None:
         self._model, self._threshold = model, landmark_threshold
 
-    def _encode(self, samples: np.ndarray) -> np.ndarray:
+    def encode(self, energies: np.ndarray) -> np.ndarray:
         usual = self._model.weights["usual_spectrum"]
-        energies = band_energies(samples)
-        margin = np.tile(energies.min(axis=0), (2 * _MARGIN, 1))
+        margin = np.tile(energies.min(axis=0), (2 * MARGIN, 1))
         return self._model.encode(normalized(np.vstack([margin, energies, margin]), usual))
 
     def landmark_times(self, graph: SegmentGraph) -> np.ndarray:
-        return (graph.frame - _MARGIN).clip(0, graph.frame[-1] - 2 * _MARGIN) * GRID_SECONDS
+        return (graph.frame - MARGIN).clip(0, graph.frame[-1] - 2 * MARGIN) * GRID_SECONDS
 
     def observe(self, samples: np.ndarray) -> Observations:
-        model, encoded = self._model, self._encode(samples)
+        return self.observe_encoded(self.encode(band_energies(samples)))
+
+    def observe_encoded(self, encoded: np.ndarray) -> Observations:
+        model = self._model
         probability = model.boundary_probabilities(encoded)
         graph = segment_by_probability(probability, probability > self._threshold)
         boundary = model.boundary_scores(encoded[np.minimum(graph.frame, len(encoded) - 1)])
@@ -151,6 +153,6 @@ class NeuralObserver:
 
     def phone_scores(self, samples: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """[span, phone]: each phone's score, for spans of (start, end) seconds."""
-        encoded = self._encode(samples)
-        graph = with_spans(np.array([0, len(encoded)]), spans / GRID_SECONDS + _MARGIN)
+        encoded = self.encode(band_energies(samples))
+        graph = with_spans(np.array([0, len(encoded)]), spans / GRID_SECONDS + MARGIN)
         return self._model.segment_scores(encoded, graph)[:, :-1]

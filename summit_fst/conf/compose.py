@@ -153,5 +153,5 @@ def _check_ranges(config: Config) -> None:
             else:
                 continue
             raise SummitError(f"{key} cannot be {value}", remedy)
-        if values == []:
+        if values == [] and declared.default_factory():  # type: ignore[misc]
             raise SummitError(f"{key} cannot be empty", "Give at least one value.")

@@ -1,21 +1,8 @@
 """Every setting, with its default and its meaning."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
-
-def setting(
-    default: Any,
-    meaning: str,
-    *,
-    least: float | None = None,
-    most: float | None = None,
-    choices: tuple[Any, ...] = (),
-) -> Any:
-    metadata = {"meaning": meaning, "least": least, "most": most, "choices": choices}
-    if isinstance(default, list):
-        return field(default_factory=default.copy, metadata=metadata)
-    return field(default=default, metadata=metadata)
+from summit_fst.conf.setting import setting
 
 
 @dataclass
@@ -66,6 +53,9 @@ class NetworkConfig:
     width: int = setting(288, "values at each grid point", least=8)
     layers: int = setting(10, "residual time-delay layers", least=1)
     epochs: float = setting(30.0, "times that the training speech is heard", least=0, most=10**6)
+    later_epochs: list[float] = setting(
+        [], "epochs of each further round, on the network's own alignments", least=0, most=10**6
+    )
     learning_rate: float = setting(0.003, "the highest learning rate", least=0)
     landmark_threshold: float = setting(
         0.04, "least probability of a boundary at a landmark", least=0, most=1
@@ -152,6 +142,7 @@ FIXED_BY_TRAINING = (
     "network.width",
     "network.layers",
     "network.epochs",
+    "network.later_epochs",
     "network.learning_rate",
     "phonology.silence",
 )

@@ -18,7 +18,8 @@ _WARPS = [
 ]
 # How far the log energy of steady noise strays from frame to frame: most in the narrow bands.
 _FLUTTER = np.linspace(0.75, 0.35, BANDS, dtype=np.float32)
-_CHANCES = {"room": 0.35, "noise": 0.65, "telephone": 0.22, "masks": 0.5}
+_SIGNAL_TO_NOISE = (-4, 5, 32)  # decibels: the least, the commonest and the most
+_CHANCES = {"room": 0.35, "noise": 0.7, "telephone": 0.27, "masks": 0.5}
 
 
 @kernel
@@ -50,7 +51,7 @@ class Augmenter:
         if random.random() < _CHANCES["noise"]:
             noise = self.noise(len(logs), random)
             # Speech is stored with its louder frames near 1, so a pause gets no less noise.
-            noise *= np.float32(np.exp(-_NEPERS * random.uniform(0, 28)))
+            noise *= np.float32(np.exp(-_NEPERS * random.triangular(*_SIGNAL_TO_NOISE)))
             phase = self._jitter(len(logs), random).clip(-2, 2) * (0.6 * _FLUTTER)
             energies = energies + noise + 2 * phase * np.sqrt(energies * noise)
         return self.through_channel(energies, random)
@@ -58,9 +59,9 @@ class Augmenter:
     def noise(self, frames: int, random: np.random.Generator) -> np.ndarray:
         """Recorded noise, babble or steady noise, whose louder frames are near 1."""
         kind = random.random()
-        if kind < 0.4 and self._noises:
+        if kind < 0.35 and self._noises:
             noise = self._excerpt(self._noises, frames, random) * np.exp(_colour(1.0, random))
-        elif kind < 0.7:
+        elif kind < 0.75:
             voices = random.integers(3, 9)
             noise = np.sum([self._excerpt(self._speech, frames, random) for _ in range(voices)], 0)
         else:

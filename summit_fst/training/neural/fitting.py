@@ -17,7 +17,7 @@ from summit_fst.parallel import in_parallel
 from summit_fst.training.neural.network import Network
 from summit_fst.training.neural.objective import batch_loss
 from summit_fst.training.neural.paths import PhoneLoop
-from summit_fst.training.neural.pieces import BATCH_POINTS, PieceCutter
+from summit_fst.training.neural.pieces import BATCH_POINTS, LONGEST, PieceCutter
 from summit_fst.training.neural.speech import Recording, usual_spectrum
 
 _CHECKPOINT_STEPS = 200
@@ -66,6 +66,12 @@ class Fitter:
             torch.optim.AdamW(named.values(), betas=(0.9, 0.98), weight_decay=0),
         ]
         self.steps = max(round(config.epochs * self._cutter.grid_points / BATCH_POINTS), 1)
+
+    def start_from(self, model: NeuralModel) -> None:
+        self._cutter.usual_spectrum = self._usual = model.weights["usual_spectrum"]
+        pieces = self._cutter.batch(np.random.default_rng(self._seed), LONGEST)
+        frames = torch.from_numpy(np.stack([piece.frames for piece in pieces]))
+        self.network.adopt(model.weights, frames.to(self._device))
 
     def fit(self, checkpoint: Path) -> NeuralModel:
         done = self.restore(checkpoint) if checkpoint.exists() else 0

@@ -1,5 +1,6 @@
 """The network of acoustic/neural_model.py in torch, and the export of its weights."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,9 @@ from summit_fst.acoustic.neural_model import INPUT_DELAY, SCORE_LIMIT, layer_del
 from summit_fst.frontend.spectrum import BANDS
 from summit_fst.jit import kernel
 from summit_fst.segmentation.landmarks import GRID_DURATION
+
+_HEADS = ("landmark", "boundary_hidden", "span")
+_NARROW_SIZE = 0.1  # The norm after it hides this size, but a step's effect depends on it.
 
 
 @kernel
@@ -100,11 +104,14 @@ class Network(nn.Module):
 
     def forward(self, frames: Tensor) -> Tensor:
         """From [row, frame, band] to a vector for each grid point, with the rows end to end."""
-        rows = len(frames)
-        values = self.input(_with_neighbours(frames.view(-1, 2 * BANDS), rows, INPUT_DELAY)).relu()
+        values = self._first_layer(frames)
         for layer in self.layers:
-            values = layer(values, rows)
+            values = layer(values, len(frames))
         return self.norm(values)
+
+    def _first_layer(self, frames: Tensor) -> Tensor:
+        paired = frames.view(-1, 2 * BANDS)
+        return self.input(_with_neighbours(paired, len(frames), INPUT_DELAY)).relu()
 
     def boundary_logits(self, encoded: Tensor) -> Tensor:
         return self.boundary(self.boundary_hidden(encoded).relu()).float()
@@ -133,11 +140,42 @@ class Network(nn.Module):
             if name.endswith(".narrow"):
                 scale, bias = _as_affine(self.get_submodule(name.replace("narrow", "norm")))
                 weight = weight * scale
-            elif name in ("landmark", "boundary_hidden", "span"):
+            elif name in _HEADS:
                 scale, shift = _as_affine(self.norm)
                 weight, bias = scale[:, None] * weight, bias + shift @ weight
             weights |= {f"{name}.weight": as_array(weight), f"{name}.bias": as_array(bias)}
         return weights
+
+    @torch.no_grad()
+    def adopt(self, weights: Mapping[str, np.ndarray], frames: Tensor) -> None:
+        """The reverse of `export`. Each normalization takes its statistics from `frames`."""
+        given = {name: torch.tensor(array).to(frames.device) for name, array in weights.items()}
+        for name, parameter in self.named_parameters():
+            if name in given:
+                parameter.copy_(given[name].T if name.endswith(".weight") else given[name])
+        self.eval()
+        values = self._first_layer(frames)
+        for number, layer in enumerate(self.layers):
+            assert isinstance(layer, _Layer)
+            size = layer.narrow.weight.square().mean(1).sqrt() / _NARROW_SIZE
+            layer.narrow.weight /= size[:, None]
+            mean, spread = _observe(layer.norm, layer.narrow(values))
+            layer.norm.weight.copy_(size * spread)
+            layer.norm.bias.copy_(size * mean + given[f"layers.{number}.narrow.bias"])
+            values = layer(values, len(frames))
+        mean, spread = _observe(self.norm, values)
+        for head in (getattr(self, name) for name in _HEADS):
+            head.bias += head.weight @ mean
+            head.weight *= spread
+        self.train()
+
+
+def _observe(norm: Any, values: Tensor) -> tuple[Tensor, Tensor]:
+    """Make `norm` standardize these values. Returns their mean and spread."""
+    norm.reset_parameters()
+    norm.running_mean.copy_(values.mean(0))
+    norm.running_var.copy_(values.var(0))
+    return norm.running_mean, (norm.running_var + norm.eps).sqrt()
 
 
 def _as_affine(norm: Any) -> tuple[Tensor, Tensor]:

@@ -5,15 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from summit_fst.acoustic.neural_model import MARGIN
 from summit_fst.frontend.filterbank import normalized
 from summit_fst.training.neural.augmentation import Augmenter, mask
 from summit_fst.training.neural.speech import Recording
 
-BATCH_POINTS = 7200
+BATCH_POINTS, LONGEST = 7200, 200
 # Lengths in grid points, and how often a batch has each.
-_LENGTHS, _LENGTH_SHARES = (20, 30, 50, 120, 200), (0.04, 0.05, 0.06, 0.25, 0.6)
+_LENGTHS, _LENGTH_SHARES = (20, 30, 50, 120, LONGEST), (0.04, 0.06, 0.06, 0.24, 0.6)
 _SLOWEST, _FASTEST = 0.78, 1.2
-_ONLY_NOISE, _FRAMED = 0.015, 0.15  # shares of the pieces
+_ONLY_NOISE, _FRAMED = 0.015, 0.22  # shares of the pieces
+_WITH_MARGIN = 0.7  # share of the trimmed pieces
 _SHORTEST_PAUSE = 5  # frames
 
 
@@ -31,7 +33,7 @@ class PieceCutter:
         silence: int,
         usual_spectrum: np.ndarray,
     ) -> None:
-        self._recordings, self._silence, self._usual = recordings, silence, usual_spectrum
+        self._recordings, self._silence, self.usual_spectrum = recordings, silence, usual_spectrum
         self._augmenter = Augmenter([recording.logs for recording in recordings], noises)
         self._frames_so_far = np.cumsum([len(recording.logs) for recording in recordings])
         # Speech between two pauses: its recording, start and length. Shortest first.
@@ -43,8 +45,8 @@ class PieceCutter:
     def grid_points(self) -> int:
         return int(self._frames_so_far[-1]) // 2
 
-    def batch(self, random: np.random.Generator) -> list[Piece]:
-        length = int(random.choice(_LENGTHS, p=_LENGTH_SHARES))
+    def batch(self, random: np.random.Generator, length: int | None = None) -> list[Piece]:
+        length = length or int(random.choice(_LENGTHS, p=_LENGTH_SHARES))
         return [self._piece(length, random) for _ in range(BATCH_POINTS // length)]
 
     def _phrases(self, recording: Recording) -> list[tuple[float, float]]:
@@ -63,10 +65,10 @@ class PieceCutter:
                 self._augmenter.noise(2 * length, random), random
             )
             labels = np.array([self._silence], np.int32), np.array([0, length])
-            return Piece(normalized(noise, self._usual), *labels)
+            return Piece(normalized(noise, self.usual_spectrum), *labels)
         span, phrase = 2 * length * speed, None
-        if length <= 50 and kind < 0.7:  # Trimmed closely, and perhaps a little too closely.
-            phrase = self._phrase(0.65 * span, 1.1 * span, random)
+        if trimmed := length <= 50 and kind < 0.7:  # Closely, and perhaps a little too closely.
+            phrase = self._phrase(0.55 * span, 1.05 * span, random)
         elif kind < _FRAMED:
             phrase = self._phrase(0.1 * span, 0.8 * span, random)
         if phrase is None:
@@ -77,7 +79,8 @@ class PieceCutter:
         recording, start, size = self._recordings[int(phrase[0])], phrase[1], phrase[2]
         first = start + random.random() * (size - span)
         heard = (start - _SHORTEST_PAUSE, start + size + _SHORTEST_PAUSE)
-        return self._cut(recording, first, length, speed, random, heard)
+        margin = trimmed and random.random() < _WITH_MARGIN
+        return self._cut(recording, first, length, speed, random, heard, margin)
 
     def _cut(
         self,
@@ -87,8 +90,12 @@ class PieceCutter:
         speed: float,
         random: np.random.Generator,
         heard: tuple[float, float] = (0, np.inf),
+        margin: bool = False,
     ) -> Piece:
-        """From frame `first`. Outside `heard`, and beyond the ends, its own quiet fills in."""
+        """From frame `first`. Outside `heard`, and beyond the ends, its own quiet fills in.
+
+        A `margin`, as recognition adds it, covers both ends. The phones under it are still wanted.
+        """
         low, high = max(heard[0], 0), min(heard[1], len(recording.logs))
         times = first + speed * (np.arange(2 * length) + 0.5)
         # The nearest frame, since interpolating would smooth what real speech does not.
@@ -97,7 +104,10 @@ class PieceCutter:
             quiet = self._quiet_frames(recording)
             rows[outside] = quiet[(np.flatnonzero(outside) + random.integers(999)) % len(quiet)]
         energies = self._augmenter.energies(recording.logs[rows].astype(np.float32), random)
-        frames = normalized(energies, self._usual)
+        if margin:
+            quietest = energies[2 * MARGIN : -2 * MARGIN].min(axis=0)
+            energies[: 2 * MARGIN] = energies[-2 * MARGIN :] = quietest
+        frames = normalized(energies, self.usual_spectrum)
         mask(frames, random)
 
         edges = np.r_[-np.inf, recording.edges.clip(low, high), np.inf]

@@ -53,3 +53,16 @@ def test_the_segment_kernel_has_the_values_and_gradients_of_plain_torch(network)
         torch.autograd.grad((y**2).sum(), (encoded, network.durations)) for y in (fast, plain)
     ]
     torch.testing.assert_close(*gradients, atol=1e-3, rtol=1e-3)
+
+
+def test_a_network_that_adopts_exported_weights_gives_the_same_scores(network):
+    frames, other = torch.randn(4, 2 * POINTS, 40), Network(24, 7, 5, np.full(9, 1 / 9))
+    other.adopt(network.export(), frames)
+    with torch.no_grad():  # In training, the norms use the statistics of these same frames.
+        scores = [own.boundary_logits(own(frames)) for own in (network, other)]
+    torch.testing.assert_close(*scores, atol=0.05, rtol=0.02)
+    first, second = (NeuralModel(None, own.export()) for own in (network, other))
+    heard = frames[0].numpy() + 1
+    assert second.segment_scores(second.encode(heard), GRAPH) == pytest.approx(
+        first.segment_scores(first.encode(heard), GRAPH), abs=0.05
+    )
