@@ -1,6 +1,7 @@
-"""The files that ship with the package: grammars, lexicons, models, and its own code."""
+"""Where the package's files are: grammars, lexicons, models, its own code, and its cache."""
 
 import hashlib
+import os
 from functools import cache
 from pathlib import Path
 
@@ -11,6 +12,14 @@ def bundled(folder: str) -> Path:
     """A shipped folder: inside the package in a wheel, beside it in a checkout."""
     inside = _PACKAGE / folder
     return inside if inside.is_dir() else _PACKAGE.parent / folder
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("SUMMIT_CACHE"):
+        return Path(chosen)
+    import platformdirs
+
+    return Path(platformdirs.user_cache_dir("summit-fst"))
 
 
 @cache

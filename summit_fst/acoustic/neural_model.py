@@ -12,7 +12,7 @@ from summit_fst.acoustic.table import Observations, filled_table
 from summit_fst.acoustic.tying import Tying
 from summit_fst.conf.schema import Config
 from summit_fst.frontend.filterbank import band_energies, normalized
-from summit_fst.jit import kernel
+from summit_fst.jit import tight_kernel
 from summit_fst.segmentation.graph import SegmentGraph, with_spans
 from summit_fst.segmentation.landmarks import segment_by_probability
 
@@ -28,7 +28,29 @@ def layer_delay(layer: int) -> int:
     return _DELAYS[layer % len(_DELAYS)]
 
 
-@kernel
+@tight_kernel
+def _fill_hidden(
+    embeddings: np.ndarray,
+    durations: np.ndarray,
+    spans: tuple[np.ndarray, np.ndarray],
+    sums: np.ndarray,
+    hidden: np.ndarray,
+) -> None:
+    width, (start, stop) = durations.shape[1], spans
+    for point in range(len(embeddings)):
+        for unit in range(width):
+            sums[point + 1, unit] = sums[point, unit] + embeddings[point, 2 * width + unit]
+    for span in range(len(start)):
+        first, last = embeddings[start[span]], embeddings[stop[span] - 1, width:]
+        before, after, length = sums[start[span]], sums[stop[span]], stop[span] - start[span]
+        duration, share = durations[min(length, len(durations)) - 1], np.float32(1 / length)
+        for unit in range(width):
+            mean = (after[unit] - before[unit]) * share
+            hidden[span, unit] = max(
+                first[unit] + last[unit] + mean + duration[unit], np.float32(0)
+            )
+
+
 def segment_hidden(
     embeddings: np.ndarray, durations: np.ndarray, start: np.ndarray, stop: np.ndarray
 ) -> np.ndarray:
@@ -36,19 +58,9 @@ def segment_hidden(
 
     `embeddings` has three parts side by side: for a span's first point, its last, and its mean.
     """
-    width = durations.shape[1]
-    sums = np.zeros((len(embeddings) + 1, width), np.float32)
-    for point in range(len(embeddings)):
-        for unit in range(width):
-            sums[point + 1, unit] = sums[point, unit] + embeddings[point, 2 * width + unit]
-    hidden = np.empty((len(start), width), np.float32)
-    for span in range(len(start)):
-        first, last = embeddings[start[span]], embeddings[stop[span] - 1, width:]
-        before, after, length = sums[start[span]], sums[stop[span]], stop[span] - start[span]
-        duration, share = durations[min(length, len(durations)) - 1], np.float32(1 / length)
-        for unit in range(width):
-            mean = (after[unit] - before[unit]) * share
-            hidden[span, unit] = max(first[unit] + last[unit] + mean + duration[unit], 0)
+    sums = np.zeros((len(embeddings) + 1, durations.shape[1]), np.float32)
+    hidden = np.empty((len(start), durations.shape[1]), np.float32)
+    _fill_hidden(embeddings, durations, (start, stop), sums, hidden)
     return hidden
 
 

@@ -9,7 +9,7 @@ BANDS = 40
 _FFT_SIZE = 512
 _LOWEST_HZ, _HIGHEST_HZ = 60.0, 7600.0
 _PRE_EMPHASIS = 0.97
-_FRAMES_AT_ONCE = 1024
+_FRAMES_AT_ONCE = 64  # few enough to stay in the processor's cache
 
 
 @cache
@@ -21,10 +21,11 @@ def band_edges() -> np.ndarray:
 
 @cache
 def _filters() -> np.ndarray:
+    """From the squares of each bin's real and imaginary parts, as a forward norm scales them."""
     hertz = np.fft.rfftfreq(_FFT_SIZE, 1 / RATE)
     edges = band_edges()
     triangles = [np.interp(hertz, edges[band : band + 3], [0, 1, 0]) for band in range(BANDS)]
-    return np.array(triangles, np.float32).T
+    return np.array(triangles, np.float32).T.repeat(2, axis=0) * _FFT_SIZE**2
 
 
 def mel_energies(samples: np.ndarray, step: int, window: int) -> np.ndarray:
@@ -38,8 +39,11 @@ def mel_energies(samples: np.ndarray, step: int, window: int) -> np.ndarray:
     frames = np.lib.stride_tricks.sliding_window_view(emphasized, window)[::step][:count]
     taper = np.hamming(window).astype(np.float32)
     energies = np.empty((count, BANDS), np.float32)
+    tapered = np.zeros((_FRAMES_AT_ONCE, _FFT_SIZE), np.float32)
     for first in range(0, count, _FRAMES_AT_ONCE):
-        block = slice(first, first + _FRAMES_AT_ONCE)
-        spectrum = np.fft.rfft(frames[block] * taper, _FFT_SIZE)
-        energies[block] = (spectrum.real**2 + spectrum.imag**2) @ _filters()
+        block = frames[first : first + _FRAMES_AT_ONCE]
+        np.multiply(block, taper, out=tapered[: len(block), :window])
+        # With no norm, or with padding to do, numpy's transform is eight times slower.
+        parts = np.fft.rfft(tapered[: len(block)], norm="forward").view(np.float32)
+        energies[first : first + len(block)] = np.square(parts, out=parts) @ _filters()
     return energies

@@ -1,11 +1,26 @@
 """The second pass: a word graph composed with the inverse of one n-gram, and with another."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from summit_fst.jit import inline_kernel, kernel
+from summit_fst.jit import inline_kernel, tight_kernel
 from summit_fst.language.backoff import BackoffMachine, finish, step
 from summit_fst.language.network import BACKOFF_SYMBOL, NO_SYMBOL
 from summit_fst.search.word_graph import WordGraph
+
+# A node with one state of each n-gram. `previous` is the same node's earlier copy, or -1.
+_COPY = np.dtype(
+    [("node", "i4"), ("old", "i4"), ("new", "i4"), ("previous", "i4"), ("final", "f8")]
+)
+_LINK = np.dtype([("source", "i4"), ("target", "i4"), ("original", "i8"), ("change", "f8")])
+
+
+class _Composed(NamedTuple):
+    copies: np.ndarray
+    links: np.ndarray
+    latest_copy: np.ndarray  # by node
+    used: np.ndarray  # how many copies, and how many links
 
 
 @inline_kernel
@@ -26,54 +41,72 @@ def _exchange(
     return float(new_cost) - float(old_cost), old, new
 
 
-@kernel
+@inline_kernel
+def _copy_of(composed: _Composed, node: int, old: int, new: int) -> int:
+    copies, index = composed.copies, np.int64(composed.latest_copy[node])
+    while index >= 0 and (copies[index].old != old or copies[index].new != new):
+        index = copies[index].previous
+    if index < 0:
+        index = composed.used[0]
+        copy = copies[index]
+        copy.node, copy.old, copy.new, copy.previous = node, old, new, composed.latest_copy[node]
+        composed.latest_copy[node] = index
+        composed.used[0] += 1
+    return index
+
+
+@tight_kernel
 def _compose(
-    graph: WordGraph, symbols: np.ndarray, first: BackoffMachine, second: BackoffMachine
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """Split each node by the states in which the two n-grams reach it."""
-    latest_copy = np.full(len(graph.landmark), -1, np.int64)
-    latest_copy[0] = 0
-    copies = [(0, 0, 0, -1)]  # node, first state, second state, the node's previous copy
-    links = [(0, 0, 0, 0.0) for _ in range(0)]  # source, target, original link, change of cost
-    targets = graph.target.astype(np.int64)
+    graph: WordGraph,
+    symbols: np.ndarray,
+    first: BackoffMachine,
+    second: BackoffMachine,
+    composed: _Composed,
+) -> int:
+    """Split each node by the states in which the two n-grams reach it. 0 if room ran out."""
+    zero = np.int64(0)
+    _copy_of(composed, zero, zero, zero)
     for link in range(len(graph.source)):
-        node, source = targets[link], latest_copy[graph.source[link]]
+        source = composed.latest_copy[graph.source[link]]
         while source >= 0:
-            _, old, new, previous = copies[source]
+            if composed.used[1] + 1 == len(composed.links):  # Each copy but the first has a link.
+                return 0
+            copy = composed.copies[source]
+            old, new = np.int64(copy.old), np.int64(copy.new)
             change, old, new = _exchange(first, second, old, new, symbols[link])
             if change < np.inf:
-                target = latest_copy[node]
-                while target >= 0 and (copies[target][1] != old or copies[target][2] != new):
-                    target = copies[target][3]
-                if target < 0:
-                    target = len(copies)
-                    copies.append((node, old, new, latest_copy[node]))
-                    latest_copy[node] = target
-                links.append((source, target, link, change))
-            source = previous
-
-    nodes, final_cost = np.empty(len(copies), np.int32), np.full(len(copies), np.inf)
-    for index, (node, old, new, _) in enumerate(copies):
-        nodes[index] = node
-        if graph.final_cost[node] < np.inf:
-            final_cost[index] = graph.final_cost[node] + finish(second, new) - finish(first, old)
-    ends, changes = np.empty((3, len(links)), np.int32), np.empty(len(links))
-    for index, made in enumerate(links):
-        ends[0, index], ends[1, index], ends[2, index], changes[index] = made
-    return ends, changes, nodes, final_cost
+                made = composed.links[composed.used[1]]
+                made.source, made.original, made.change = source, link, change
+                made.target = _copy_of(composed, np.int64(graph.target[link]), old, new)
+                composed.used[1] += 1
+            source = copy.previous
+    for index in range(composed.used[0]):
+        copy = composed.copies[index]
+        copy.final = graph.final_cost[copy.node]
+        if copy.final < np.inf:
+            copy.final += finish(second, copy.new) - finish(first, copy.old)
+    return 1
 
 
 def rescore(
     graph: WordGraph, symbols: np.ndarray, first: BackoffMachine, second: BackoffMachine
 ) -> WordGraph:
     """The same paths at the `second` n-gram's costs. `symbols` holds each link's n-gram symbol."""
-    (source, target, original), change, nodes, final_cost = _compose(graph, symbols, first, second)
+    size = 16 * len(graph.source) + 2
+    while True:
+        latest_copy, used = np.full(len(graph.landmark), -1, np.int32), np.zeros(2, np.int64)
+        composed = _Composed(np.empty(size, _COPY), np.empty(size, _LINK), latest_copy, used)
+        if _compose(graph, symbols, first, second, composed):
+            break
+        size *= 4
+    copies, links = composed.copies[: used[0]], composed.links[: used[1]]
+    original = links["original"]
     return WordGraph(
-        source,
-        target,
+        links["source"].copy(),
+        links["target"].copy(),
         graph.arc[original],
-        graph.graph_cost[original] + change,
+        graph.graph_cost[original] + links["change"],
         graph.acoustic_cost[original],
-        graph.landmark[nodes],
-        final_cost,
+        graph.landmark[copies["node"]],
+        copies["final"].copy(),
     )
