@@ -3,7 +3,7 @@
 import ctypes
 import hashlib
 import logging
-import os
+import uuid
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from functools import cache
@@ -16,6 +16,7 @@ from summit_fst.resources import cache_folder
 RESULTS = (None, int, float)
 _C_TYPES = {"address": ctypes.c_void_p, "int": ctypes.c_int64, "float": ctypes.c_double}
 _SYMBOL, _DIGEST_BYTES = "summit_entry", 32
+_BESIDE_THE_PACKAGE = Path(__file__).parent / "__pycache__"
 _log = logging.getLogger(__name__)
 
 
@@ -59,7 +60,7 @@ class Entry:
         builder = _llvm().JITLibraryBuilder().add_object_img(code).add_current_process()
         # Only an array that numba allocated is ever freed, and these kernels meet none.
         builder.import_symbol("NRT_MemInfo_call_dtor", _address(ctypes.CDLL(None).abort))
-        self._library = builder.export_symbol(_SYMBOL).link(_loader(), name)
+        self._library = builder.export_symbol(_SYMBOL).link(_loader(), uuid.uuid4().hex)
         parameters = [ctypes.c_void_p, ctypes.c_void_p, *(_C_TYPES[kind] for kind in kinds)]
         self._call = ctypes.CFUNCTYPE(ctypes.c_int, *parameters)(self._library[_SYMBOL])
         self._name, self._result = name, result
@@ -101,7 +102,7 @@ def _read(path: Path) -> bytes | None:
 
 
 def _write(path: Path, code: bytes) -> bool:
-    scratch = path.with_suffix(f".{os.getpid()}")
+    scratch = path.with_suffix(f".{uuid.uuid4().hex}")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         scratch.write_bytes(hashlib.sha256(code).digest() + code)
@@ -117,7 +118,7 @@ def entry_point(name: str, shape: Shape, result: Any, callee: Callable[[], Any])
     """None where this way of calling fails, so that numba's own is used instead."""
     arguments = Rebuilder(shape)
     name += "-" + hashlib.sha256(repr((shape, _processor())).encode()).hexdigest()[:16]
-    folders = (Path(__file__).parent / "__pycache__", cache_folder() / "kernels")
+    folders = (_BESIDE_THE_PACKAGE, cache_folder() / "kernels")
     paths = [folder / f"{name}.code" for folder in folders]
     if (code := next(filter(None, map(_read, paths)), None)) is None:
         code = _compiled(callee(), arguments, result)

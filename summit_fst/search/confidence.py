@@ -1,10 +1,11 @@
 """Confidences: the chance that a sentence or a word is right.
 
 Each joins a share of the N best's probability with the evidence that the speech fits the language
-at all. The constants are logistic fits for the English model; docs/figures.md gives their data.
+at all.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +15,38 @@ from summit_fst.search.rejection import Evidence
 
 RIVALS = 20  # Sentences further down the list hold little of the probability.
 _COST_SCALE = 0.65
-_MOST_DEFICIT, _DEFICIT_SLOPE = 4.0, 3.0  # a phone; set by hand, as the fit would make it a step
-_LEAST_GAIN, _GAIN_SLOPE = 0.35, 1.75
-_DEFICIT_FACTOR, _LEAST_MARGIN, _MARGIN_SLOPE = 2.0, -8.0, 0.14
-_WORD_SHARE_SLOPE, _WORD_DEFICIT_SLOPE = 0.51, 1.26
+_DEFICIT_FACTOR = 2.0
 _SUREST_FIT = 0.999  # The data cannot vouch for more.
 _SUREST_SHARE = 0.995  # A list that holds no rival does not prove that there is none.
+
+
+class Calibration(NamedTuple):
+    """Logistic fits for the English model, which recipes/english/calibrate.py makes."""
+
+    most_deficit: float = 4.0  # a phone
+    deficit_slope: float = 3.0
+    least_gain: float = 0.35
+    gain_slope: float = 1.75
+    least_margin: float = -8.0
+    margin_slope: float = 0.14
+    word_bias: float = 0.0
+    word_share_slope: float = 0.51
+    word_deficit_slope: float = 1.26
+
+    def fit(self, deficit: Any, gain: Any, phones: Any) -> np.ndarray:
+        """The sentence must come near the free phones, beat silence, and close most of the gap
+        between the two. Babble passes the first two tests, and fails the third."""
+        odds = (
+            self.deficit_slope * (self.most_deficit - deficit / phones),
+            self.gain_slope * (gain - self.least_gain),
+            self.margin_slope * (gain - _DEFICIT_FACTOR * deficit - self.least_margin),
+        )
+        return np.minimum(_logistic(np.array(odds)).prod(axis=0), _SUREST_FIT)
+
+    def words(self, shares: np.ndarray, deficits: np.ndarray) -> np.ndarray:
+        shares = shares.clip(1 - _SUREST_SHARE, _SUREST_SHARE)
+        odds = self.word_bias + self.word_share_slope * np.log(shares / (1 - shares))
+        return _logistic(odds - self.word_deficit_slope * deficits)
 
 
 def _logistic(value: np.ndarray) -> np.ndarray:
@@ -27,25 +54,12 @@ def _logistic(value: np.ndarray) -> np.ndarray:
 
 
 def fit_probability(evidence: Evidence) -> float:
-    """The chance that the recording holds a sentence of the language.
-
-    The sentence must come near the free phones, beat silence, and close most of the gap between
-    the two. Babble passes the first two tests, and fails the third.
-    """
-    margin = evidence.gain - _DEFICIT_FACTOR * evidence.deficit
-    odds = (
-        _DEFICIT_SLOPE * (_MOST_DEFICIT - evidence.deficit / evidence.phones),
-        _GAIN_SLOPE * (evidence.gain - _LEAST_GAIN),
-        _MARGIN_SLOPE * (margin - _LEAST_MARGIN),
-    )
-    return min(float(_logistic(np.array(odds)).prod()), _SUREST_FIT)
+    """The chance that the recording holds a sentence of the language."""
+    return float(Calibration().fit(evidence.deficit, evidence.gain, evidence.phones))
 
 
 def word_confidences(shares: np.ndarray, evidence: Evidence) -> np.ndarray:
-    shares = shares.clip(1 - _SUREST_SHARE, _SUREST_SHARE)
-    odds = _WORD_SHARE_SLOPE * np.log(shares / (1 - shares))
-    own = _logistic(odds - _WORD_DEFICIT_SLOPE * evidence.word_deficits)
-    return fit_probability(evidence) * own
+    return fit_probability(evidence) * Calibration().words(shares, evidence.word_deficits)
 
 
 def sentence_shares(hypotheses: Sequence[Hypothesis], rivals: int) -> np.ndarray:
