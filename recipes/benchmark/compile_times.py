@@ -6,12 +6,12 @@ Each time is the CPU time of a new process, start-up included, with no cached gr
 three runs.
 """
 
-import os
 import random
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from processes import compiled
 
 from summit_fst.corpora.cmudict import cmudict_lexicon
 from summit_fst.evaluation.pronunciation import held_out_errors
@@ -25,19 +25,9 @@ LONG_LIST = "#ABNF 1.0;\nlanguage en;\nroot $a;\n$a = $w<1-200>;\n$w = {};".form
 
 
 def measure(name, *words):
-    runs = []
-    for _ in range(3):
-        with tempfile.TemporaryDirectory() as cache:
-            process = subprocess.Popen(
-                [Path(sys.executable).with_name("summit"), "compile", *words],
-                env=os.environ | {"SUMMIT_CACHE": cache},
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-            )
-            _, status, usage = os.wait4(process.pid, 0)
-        runs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024))
-    outcome = {0: "compiled", 2: "refused"}.get(os.waitstatus_to_exitcode(status), "FAILED")
-    print(f"| {name} | {outcome} | {min(runs)[0]:.2f} s | {min(runs)[1]:.0f} MB |", flush=True)
+    best = min((compiled(*words, check=False) for _ in range(3)), key=lambda run: run.cpu)
+    outcome = {0: "compiled", 2: "refused"}.get(best.status, "FAILED")
+    print(f"| {name} | {outcome} | {best.cpu:.2f} s | {best.megabytes:.0f} MB |", flush=True)
 
 
 def names(words, count):

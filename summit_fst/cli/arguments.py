@@ -44,6 +44,11 @@ class Arguments:
             raise SummitError(f"{key} cannot be '{value}'", f"Give a whole number from {least}.")
         return int(value)
 
+    def jobs(self, default: int) -> int:
+        if {"cluster", "jobs"} <= self.options.keys():
+            raise SummitError("jobs= and cluster= cannot be used together", "Give one of them.")
+        return self.count("jobs", 0 if "cluster" in self.options else default, least=0)
+
     def choice(self, key: str, *choices: str) -> str:
         """The first choice is the default."""
         value = self.options.get(key, choices[0]).lower()

@@ -20,6 +20,7 @@ from collections.abc import Sequence
 
 from summit_fst.cli.arguments import parse_arguments
 from summit_fst.errors import SummitError
+from summit_fst.parallel import on_cluster
 
 _COMMANDS = ("recognize", "compile", "parse", "sample", "train", "score", "config")
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
@@ -43,7 +44,9 @@ def run_command(module_name: str, words: Sequence[str]) -> int:
         if {"-h", "--help"} & set(words):
             print(module.__doc__, end="")
             return 0
-        status: int = module.run(parse_arguments(words, module.KEYS))
+        arguments = parse_arguments(words, module.KEYS)
+        with on_cluster(arguments.options.get("cluster")):
+            status: int = module.run(arguments)
         sys.stdout.flush()
         return status
     except SummitError as error:

@@ -6,6 +6,7 @@
   stage=N         run stages from N again even if they are up to date; from 1, exp/data is kept:
                   0 data, 1 features, 2 training, 3 tuning, 4 model, 5 results
   jobs=N          default: one for each core
+  cluster=ADDRESS instead, a dask scheduler
   lexicon=PATH    pronunciations that replace or add to the corpus's
   init=MODEL      start from this model's alignments, and not from a flat start
   labels=48|61    TIMIT only: Kaldi's labels, or the 1996 paper's
@@ -26,7 +27,18 @@ from summit_fst.errors import SummitError
 from summit_fst.recipes.experiment import Experiment, RecipeOptions, logged_to
 
 _EXTRAS = ("noise", "text", "an4")
-KEYS = ("corpus", "exp", "system", "stage", "jobs", "lexicon", "init", "labels", *_EXTRAS)
+KEYS = (
+    "corpus",
+    "exp",
+    "system",
+    "stage",
+    "jobs",
+    "cluster",
+    "lexicon",
+    "init",
+    "labels",
+    *_EXTRAS,
+)
 _OWN_KEYS = {"an4": (), "timit": ("labels",), "rm": (), "english": _EXTRAS}
 
 
@@ -47,7 +59,7 @@ def run(arguments: Arguments) -> int:
         files=files,
         config=compose_system(system, overrides, [files / "config.yaml"]),
         command=_command(name, arguments),
-        jobs=arguments.count("jobs", 0, least=0),
+        jobs=arguments.jobs(0),
         stage=arguments.count("stage", 0, least=0) if "stage" in given else None,
         lexicon=arguments.path("lexicon"),
         init=arguments.path("init"),
@@ -63,7 +75,9 @@ def run(arguments: Arguments) -> int:
 
 def _command(name: str, arguments: Arguments) -> str:
     """The command that gives the same results, without the paths of this machine."""
-    shown = {k: v for k, v in arguments.options.items() if k not in ("exp", "stage", "jobs")}
+    shown = {
+        k: v for k, v in arguments.options.items() if k not in ("exp", "stage", "jobs", "cluster")
+    }
     paths = shown.keys() & {"corpus", "lexicon", "init", *_EXTRAS}
     shown |= {key: Path(shown[key]).name for key in paths}
     words = [f"{key}={value}" for key, value in (shown | arguments.overrides).items()]

@@ -10,6 +10,7 @@
   format=FORMAT       text, json, ctm or textgrid
   out=DIR             where format=textgrid writes, if there are several files
   jobs=N              recordings at once; 0 is one for each core
+  cluster=ADDRESS     instead, a dask scheduler
 
 Example: summit recognize kitchen.wav grammar=lights format=json
 """
@@ -28,7 +29,19 @@ from summit_fst.parallel import in_parallel
 from summit_fst.recognizer import Recognizer
 from summit_fst.result import Result
 
-KEYS = ("grammar", "lm", "rule", "classes", "lexicon", "model", "nbest", "format", "out", "jobs")
+KEYS = (
+    "grammar",
+    "lm",
+    "rule",
+    "classes",
+    "lexicon",
+    "model",
+    "nbest",
+    "format",
+    "out",
+    "jobs",
+    "cluster",
+)
 _log = logging.getLogger(__name__)
 
 
@@ -36,7 +49,7 @@ def run(arguments: Arguments) -> int:
     files = arguments.positional or arguments.exactly("FILE")
     form, out = arguments.choice("format", "text", "json", "ctm", "textgrid"), arguments.path("out")
     _check_destination(files, form, out)
-    jobs = arguments.count("jobs", 1, least=0)
+    jobs = arguments.jobs(1)
     recognizer = Recognizer(
         arguments.path("grammar"),
         lm=arguments.path("lm"),
@@ -48,9 +61,11 @@ def run(arguments: Arguments) -> int:
         settings=arguments.overrides,
     )
 
+    folder = Path.cwd() if "cluster" in arguments.options else Path()  # Workers have their own.
+
     def attempt(file: str) -> str | SummitError:
         try:
-            return _formatted(file, recognizer.recognize(file), form, named=len(files) > 1)
+            return _formatted(file, recognizer.recognize(folder / file), form, named=len(files) > 1)
         except SummitError as error:
             return error
 

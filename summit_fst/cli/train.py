@@ -5,6 +5,7 @@
   lexicon=PATH    default: a lexicon in or beside the data, or else the package's English one
   system=PRESET   default: summit99
   jobs=N          default: one for each core
+  cluster=ADDRESS instead, a dask scheduler
 
 Example: summit train data=data/train lexicon=data/lexicon.txt out=my-model
 """
@@ -18,7 +19,7 @@ from summit_fst.training.pipeline import Training, TrainingData
 from summit_fst.training.stages import Stages
 from summit_fst.training.transcripts import lexicon_for
 
-KEYS = ("data", "out", "lexicon", "system", "jobs")
+KEYS = ("data", "out", "lexicon", "system", "jobs", "cluster")
 
 
 def run(arguments: Arguments) -> int:
@@ -26,7 +27,7 @@ def run(arguments: Arguments) -> int:
     folder, out = arguments.required_path("data"), arguments.required_path("out").resolve()
     config = compose_system(arguments.options.get("system", DEFAULT_SYSTEM), arguments.overrides)
     check_replaceable(out)
-    stages = Stages(out.with_name(f"{out.name}.stages"), arguments.count("jobs", 0, least=0))
+    stages = Stages(out.with_name(f"{out.name}.stages"), arguments.jobs(0))
     utterances = read_data_dir(folder, config.training.allow_commands)
     lexicon = lexicon_for(folder, arguments.path("lexicon"), utterances)
     with logged_to(stages.folder / "train.log"):
