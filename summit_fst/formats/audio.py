@@ -3,7 +3,7 @@
 import io
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -14,12 +14,19 @@ import soxr
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio_headers import readable_to_its_end
-from summit_fst.formats.ffmpeg import convert_to_wav
-from summit_fst.formats.samples import checked_rate, full_scale, mix_down, prepare_samples
+from summit_fst.formats.samples import Mixer, checked_rate, full_scale, prepare_samples
 
-__all__ = ["audio_seconds", "decode_audio", "prepare_samples", "read_audio"]
+__all__ = [
+    "audio_blocks",
+    "audio_seconds",
+    "decode_audio",
+    "joined_blocks",
+    "prepare_samples",
+    "read_audio",
+]
 
 _BLOCK_FRAMES = 1 << 18
+_MIXED_SECONDS = 64  # The channels of a shorter file are judged over all of it.
 _UNKNOWN_FRAMES = 1 << 39  # A stream of unknown length is said to have more.
 
 
@@ -46,8 +53,31 @@ def _blocks(sound: _Sound, frames: int) -> Iterator[np.ndarray]:
         yield block
 
 
-def _read(stream: BinaryIO, name: str, rate: int, start: float, end: float | None) -> np.ndarray:
-    """Resamples block by block, so that a long recording is never in memory at its own rate."""
+def _resampled(blocks: Iterable[np.ndarray], own_rate: int, rate: int) -> Iterator[np.ndarray]:
+    resampler = None
+    for block in blocks:
+        if own_rate != rate:
+            resampler = resampler or soxr.ResampleStream(own_rate, rate, block.shape[1])
+        yield resampler.resample_chunk(block) if resampler else block
+    if resampler:
+        yield resampler.resample_chunk(block[:0], last=True)
+
+
+def _mixed(blocks: Iterable[np.ndarray], rate: int, name: str) -> Iterator[np.ndarray]:
+    mixer, waiting = Mixer(rate), []
+    for block in blocks:
+        full_scale(block, name)  # It refuses NaN.
+        waiting.append(block)
+        if sum(map(len, waiting)) >= _MIXED_SECONDS * rate:
+            yield mixer.mono(np.concatenate(waiting))
+            waiting = []
+    if waiting:
+        yield mixer.mono(np.concatenate(waiting))
+
+
+def _by_libsndfile(
+    stream: BinaryIO, name: str, rate: int, start: float, end: float | None
+) -> Iterator[np.ndarray]:
     with _Sound(readable_to_its_end(stream, name)) as sound:
         own_rate = checked_rate(sound.samplerate, name)
         first = round(start * own_rate)
@@ -60,32 +90,35 @@ def _read(stream: BinaryIO, name: str, rate: int, start: float, end: float | Non
             )
         if 0 < first < last:
             sound.skip(first)
-        blocks = _blocks(sound, last - first)
-        nothing = np.zeros((0, sound.channels), np.float32)
-        if own_rate == rate:
-            parts = [nothing, *blocks]
-        else:
-            resampler = soxr.ResampleStream(own_rate, rate, sound.channels)
-            parts = [resampler.resample_chunk(block) for block in blocks]
-            parts.append(resampler.resample_chunk(nothing, last=True))
-    channels = np.concatenate(parts)
-    channels /= full_scale(channels, name)
-    return mix_down(channels)
+        yield from _resampled(_blocks(sound, last - first), own_rate, rate)
+
+
+def _by_ffmpeg(
+    stream: BinaryIO, file: Path | None, name: str, rate: int, start: float, end: float | None
+) -> Iterator[np.ndarray]:
+    from summit_fst.formats.ffmpeg import converted_to_wav
+    from summit_fst.formats.piped_audio import PipedAudio
+
+    with converted_to_wav(stream, file, name, start, end) as pipe:
+        audio = PipedAudio(pipe, name)
+        yield from _resampled(audio.blocks(), audio.rate, rate)
 
 
 def _decode(
     stream: BinaryIO, file: Path | None, name: str, rate: int, start: float, end: float | None
-) -> np.ndarray:
+) -> Iterator[np.ndarray]:
     if not stream.seek(0, os.SEEK_END):
-        return np.zeros(0, np.float32)
-    try:
-        return _read(stream, name, rate, start, end)
-    except soundfile.SoundFileError:
-        converted = convert_to_wav(stream, file, name, start, end)
-    try:
-        return _read(io.BytesIO(converted), name, rate, 0.0, None)
-    except soundfile.SoundFileError as error:
-        raise SummitError("holds no readable audio", "Check that it plays.", name) from error
+        return
+    given = 0
+    with suppress(soundfile.SoundFileError):
+        for block in _mixed(_by_libsndfile(stream, name, rate, start, end), rate, name):
+            given += len(block)
+            yield block
+        return
+    # libsndfile may have given up at some damage in the middle, which ffmpeg can pass.
+    for block in _mixed(_by_ffmpeg(stream, file, name, rate, start, end), rate, name):
+        yield block[given:]
+        given = max(given - len(block), 0)
 
 
 @contextmanager
@@ -94,9 +127,48 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, Path | None]]:
     try:
         # A stream made from a descriptor has no name for soundfile to guess a format from.
         with path.open("rb") as named, open(named.fileno(), "rb", closefd=False) as stream:
-            yield (stream, path) if stream.seekable() else (io.BytesIO(stream.read()), None)
+            if stream.seekable():
+                yield stream, path
+                return
+            import shutil
+            import tempfile
+
+            with tempfile.TemporaryFile() as copy:
+                shutil.copyfileobj(stream, copy)
+                yield copy, None
     except OSError as error:
         raise SummitError(f"cannot be read ({error.strerror})", "Check the path.", path) from error
+
+
+def _stated_seconds(stream: BinaryIO, name: str) -> float | None:
+    with suppress(soundfile.SoundFileError), _Sound(readable_to_its_end(stream, name)) as sound:
+        if sound.frames < _UNKNOWN_FRAMES:
+            return float(sound.frames / sound.samplerate)
+    return None
+
+
+def audio_blocks(path: Path, rate: int, check: Callable[[float], None]) -> Iterator[np.ndarray]:
+    """A recording in mono blocks of about a minute, at the file's own scale.
+
+    `check` is told how many seconds it lasts at least: by the header, and then at each block.
+    """
+    with _opened(path) as (stream, file):
+        check(_stated_seconds(stream, str(path)) or 0.0)
+        count = 0
+        for block in _decode(stream, file, str(path), rate, 0.0, None):
+            count += len(block)
+            check(count / rate)
+            yield block
+
+
+def joined_blocks(blocks: Iterable[np.ndarray]) -> np.ndarray:
+    """One array, of full scale 1."""
+    data = bytearray()  # It grows in place, where concatenating would need the memory twice.
+    for block in blocks:
+        data += block.data
+    samples = np.frombuffer(data, np.float32)
+    samples /= full_scale(samples)
+    return samples
 
 
 def read_audio(
@@ -110,22 +182,18 @@ def read_audio(
             path,
         )
     with _opened(path) as (stream, file):
-        return _decode(stream, file, str(path), checked_rate(rate), start, end)
+        return joined_blocks(_decode(stream, file, str(path), checked_rate(rate), start, end))
 
 
 def decode_audio(data: bytes, name: str, rate: int = 16000) -> np.ndarray:
     """As `read_audio`, from the bytes of a file that messages call `name`."""
-    return _decode(io.BytesIO(data), None, name, checked_rate(rate), 0.0, None)
+    return joined_blocks(_decode(io.BytesIO(data), None, name, checked_rate(rate), 0.0, None))
 
 
 def audio_seconds(path: Path) -> float:
     """The length of a recording: from its header, or by decoding it if that does not say."""
     with _opened(path) as (stream, file):
-        with (
-            suppress(soundfile.SoundFileError),
-            _Sound(readable_to_its_end(stream, str(path))) as sound,
-        ):
-            if sound.frames < _UNKNOWN_FRAMES:
-                return float(sound.frames / sound.samplerate)
+        if (seconds := _stated_seconds(stream, str(path))) is not None:
+            return seconds
         rate = 8000
-        return len(_decode(stream, file, str(path), rate, 0.0, None)) / rate
+        return sum(map(len, _decode(stream, file, str(path), rate, 0.0, None))) / rate

@@ -5,8 +5,11 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from io import BufferedReader
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, cast
 
 from summit_fst.errors import SummitError
 
@@ -19,7 +22,7 @@ _CONTAINERS = (
 )
 
 
-def _run(program: str, file: Path, name: str, start: float, end: float | None) -> bytes:
+def _command(program: str, file: Path, start: float, end: float | None) -> list[str]:
     with file.open("rb") as stream:
         can_seek = stream.read(4) not in (b"NIST", b"ajkg")  # Shorten has no index.
     seek = ["-ss", f"{start:.6f}"] if start else []
@@ -28,10 +31,11 @@ def _run(program: str, file: Path, name: str, start: float, end: float | None) -
     source = ["-i", f"file:{file.resolve()}"]
     command += seek + source if can_seek else source + seek
     command += [] if end is None else ["-t", f"{end - start:.6f}"]
-    command += ["-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]
-    done = subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, check=False)
-    complaint = done.stderr.decode(errors="replace").strip()
-    if done.returncode:
+    return [*command, "-map", "0:a:0", "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]
+
+
+def _check_outcome(status: int, complaint: str, name: str) -> None:
+    if status:
         if "matches no streams" in complaint:
             raise SummitError("has no sound track", "Give a recording with sound.", name)
         raise SummitError(
@@ -41,13 +45,16 @@ def _run(program: str, file: Path, name: str, start: float, end: float | None) -
         )
     if complaint:
         log.warning("%s: damaged, so some audio may be lost (%s)", name, complaint.split("\n")[0])
-    return done.stdout
 
 
-def convert_to_wav(
+@contextmanager
+def converted_to_wav(
     stream: BinaryIO, file: Path | None, name: str, start: float, end: float | None
-) -> bytes:
-    """A stretch of the first sound track, as a piped WAV. `file` holds `stream`, if any does."""
+) -> Iterator[BufferedReader]:
+    """A stretch of the first sound track, as a piped WAV that is to be read to its end.
+
+    `file` holds `stream`, if any does.
+    """
     program = shutil.which("ffmpeg")
     if program is None:
         raise SummitError(
@@ -56,10 +63,21 @@ def convert_to_wav(
             f"ffmpeg -i {shlex.quote(name)} -ac 1 -ar 16000 converted.wav",
             name,
         )
-    if file is not None:
-        return _run(program, file, name, start, end)
-    with tempfile.TemporaryDirectory() as folder:  # MP4 cannot be read from a pipe.
-        copy = Path(folder, "audio")
-        stream.seek(0)
-        copy.write_bytes(stream.read())
-        return _run(program, copy, name, start, end)
+    with ExitStack() as stack:
+        if file is None:  # MP4 cannot be read from a pipe.
+            file = Path(stack.enter_context(tempfile.TemporaryDirectory()), "audio")
+            stream.seek(0)
+            with file.open("wb") as copy:
+                shutil.copyfileobj(stream, copy)
+        complaints = stack.enter_context(tempfile.TemporaryFile())  # A full pipe would stall it.
+        command = _command(program, file, start, end)
+        with subprocess.Popen(
+            command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=complaints
+        ) as process:
+            try:
+                yield cast(BufferedReader, process.stdout)
+            except BaseException:
+                process.kill()
+                raise
+        complaints.seek(0)
+        _check_outcome(process.returncode, complaints.read().decode(errors="replace").strip(), name)

@@ -10,11 +10,12 @@ import soxr
 from summit_fst.errors import SummitError
 
 _RATES = range(1000, 768_001)
-_MOST_CHANNELS = 64
+MOST_CHANNELS = 64
 _DEAD_POWER = 1e-4  # Of the loudest channel's.
 _INVERTED_CORRELATION = -0.3
 _LOUDEST_FLOAT = 64.0  # Beyond this, floats are integers that were never scaled.
 _BLOCK = 1 << 16
+_MIXER_SECONDS = 10
 
 
 def checked_rate(rate: Any, place: Path | str | None = None) -> int:
@@ -39,32 +40,47 @@ def full_scale(samples: np.ndarray, place: Path | str | None = None) -> float:
     return next((2.0**bits for bits in (15, 23, 31) if peak <= 2.0**bits), peak)
 
 
-def mix_down(channels: np.ndarray) -> np.ndarray:
-    """The mean of the live columns, after turning over any that is wired in reverse."""
-    if channels.shape[1] == 1 or not len(channels):
-        return np.ascontiguousarray(channels[:, 0])
-    mean = channels.mean(axis=0, dtype=np.float64)
-    blocks = (channels[first : first + _BLOCK] - mean for first in range(0, len(channels), _BLOCK))
-    covariance = np.sum([block.T @ block for block in blocks], axis=0)
-    power = covariance.diagonal()
-    loudest = power.argmax()
-    inverted = covariance[loudest] < _INVERTED_CORRELATION * np.sqrt(power * power[loudest])
-    live = power >= _DEAD_POWER * power[loudest]
-    return channels @ (np.where(inverted, -1, 1) * live / live.sum()).astype(np.float32)
+class Mixer:
+    """Takes the mean of the live columns, after turning over any that is wired in reverse.
+
+    Each block is judged together with the last seconds before it.
+    """
+
+    def __init__(self, rate: int) -> None:
+        self._memory = _MIXER_SECONDS * rate
+        self._covariance = np.zeros((1, 1))
+
+    def mono(self, channels: np.ndarray) -> np.ndarray:
+        if channels.shape[1] == 1 or not len(channels):
+            return np.ascontiguousarray(channels[:, 0])
+        mean = channels.mean(axis=0, dtype=np.float64)
+        blocks = (channels[at : at + _BLOCK] - mean for at in range(0, len(channels), _BLOCK))
+        covariance = np.sum([block.T @ block for block in blocks], axis=0)
+        covariance += self._covariance * np.exp(-len(channels) / self._memory)
+        self._covariance, power = covariance, covariance.diagonal()
+        loudest = power.argmax()
+        inverted = covariance[loudest] < _INVERTED_CORRELATION * np.sqrt(power * power[loudest])
+        live = power >= _DEAD_POWER * power[loudest]
+        return channels @ (np.where(inverted, -1, 1) * live / live.sum()).astype(np.float32)
 
 
-def _as_columns(samples: Any) -> np.ndarray:
-    remedy = "Give an array of integers or floats: mono, or with its channels on either axis."
+def as_numbers(samples: Any, remedy: str) -> np.ndarray:
     try:
         array = np.asarray(samples)
     except (ValueError, TypeError, RuntimeError) as error:
         raise SummitError(f"the samples are not an array ({error})", remedy) from error
     if array.dtype.kind not in "iuf" or array.ndim == 0:
         raise SummitError(f"the samples are not numbers, but {type(samples).__name__}", remedy)
+    return array
+
+
+def _as_columns(samples: Any) -> np.ndarray:
+    remedy = "Give an array of integers or floats: mono, or with its channels on either axis."
+    array = as_numbers(samples, remedy)
     if not array.size:
         return np.zeros((0, 1), np.float32)
     columns = np.atleast_2d(array.squeeze())
-    if columns.ndim > 2 or min(columns.shape) > _MOST_CHANNELS:
+    if columns.ndim > 2 or min(columns.shape) > MOST_CHANNELS:
         raise SummitError(f"an array of shape {array.shape} is not audio", remedy)
     return columns.T if columns.shape[0] < columns.shape[1] else columns
 
@@ -81,7 +97,8 @@ def prepare_samples(samples: Any, from_rate: int, to_rate: int = 16000) -> np.nd
     else:
         scale = full_scale(columns)
     scaled = np.divide(columns, scale, dtype=np.result_type(columns.dtype, np.float32))
-    mono = mix_down((scaled - 1 if kind == "u" else scaled).astype(np.float32, copy=False))
+    centred = (scaled - 1 if kind == "u" else scaled).astype(np.float32, copy=False)
+    mono = Mixer(from_rate).mono(centred)
     return (
         mono if from_rate == to_rate or not len(mono) else soxr.resample(mono, from_rate, to_rate)
     )
