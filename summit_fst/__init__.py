@@ -3,12 +3,22 @@
 from typing import TYPE_CHECKING, Any
 
 from summit_fst.errors import SummitError
-from summit_fst.result import Alternative, Phone, Result, Word
+from summit_fst.result import Alternative, Phone, Result, Utterance, Word
 
 if TYPE_CHECKING:
     from summit_fst.recognizer import Recognizer
+    from summit_fst.stream import Stream
 
-__all__ = ["Alternative", "Phone", "Recognizer", "Result", "SummitError", "Word"]
+__all__ = [
+    "Alternative",
+    "Phone",
+    "Recognizer",
+    "Result",
+    "Stream",
+    "SummitError",
+    "Utterance",
+    "Word",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -17,4 +27,8 @@ def __getattr__(name: str) -> Any:
         from summit_fst.recognizer import Recognizer
 
         return Recognizer
+    if name == "Stream":
+        from summit_fst.stream import Stream
+
+        return Stream
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,10 +1,11 @@
 """Turns the search's hypotheses into a result: status, slots, confidences and times."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from summit_fst.acoustic.table import Observations
 from summit_fst.language.grammar import Grammar
 from summit_fst.result import Alternative, Phone, Result, Word
 from summit_fst.search.confidence import (
@@ -17,6 +18,16 @@ from summit_fst.search.decoder import Hypothesis
 from summit_fst.search.rejection import Evidence
 
 _DECIMALS = 4
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A result, with what the search saw and found if it got that far."""
+
+    result: Result
+    heard: Observations | None = None
+    times: np.ndarray = field(default_factory=lambda: np.zeros(0))  # by landmark
+    best: Hypothesis | None = None
 
 
 @dataclass(frozen=True)
@@ -51,6 +62,14 @@ class Interpreter:
         by_word = word_confidences(by_word, evidence) if evidence else by_word
         words = self._timed(hypotheses[0], by_word, times)
         return Result("match", **vars(best), words=words, alternatives=tuple(others))
+
+    def beginning(self, hypothesis: Hypothesis, evidence: Evidence, times: np.ndarray) -> Result:
+        """The words of a sentence that may be unfinished, and so has no rule or slots."""
+        fit = fit_probability(evidence)
+        if fit < self.threshold:
+            return Result("no_match")
+        words = self._timed(hypothesis, np.full(len(hypothesis.words), fit), times)
+        return Result("match", " ".join(hypothesis.text), round(fit, _DECIMALS), words=words)
 
     def _with_confidences(
         self, hypotheses: Sequence[Hypothesis], rivals: int, chances: np.ndarray

@@ -1,30 +1,37 @@
 """The recognizer: one model and one language, from a recording to a result."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from copy import copy
 from dataclasses import replace
+from functools import cached_property
+from itertools import chain
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from summit_fst.acoustic.table import Observations
 from summit_fst.conf.compose import compose_for_model
 from summit_fst.errors import SummitError
-from summit_fst.formats.audio import audio_seconds, prepare_samples, read_audio
+from summit_fst.formats.audio import audio_blocks, joined_blocks, prepare_samples
 from summit_fst.formats.classes import ClassesArgument, word_classes
 from summit_fst.frontend.level import may_hold_speech, sounding_span
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.graph_source import GraphSource
-from summit_fst.interpreter import Interpreter
+from summit_fst.interpreter import Interpreter, Reading
 from summit_fst.language.grammar import Grammar
 from summit_fst.model import open_model
-from summit_fst.result import Result
+from summit_fst.result import Result, Utterance
 from summit_fst.search.confidence import RIVALS
 from summit_fst.search.decoder import Decoder
 from summit_fst.search.rejection import Judge
 
+if TYPE_CHECKING:
+    from summit_fst.prefixes import Prefixes
+
 AnyPath = str | PathLike[str]
+WHOLE_SECONDS = 60  # A longer recording is split.
 
 
 class Recognizer:
@@ -77,24 +84,64 @@ class Recognizer:
         return other
 
     def recognize(self, audio: AnyPath | tuple[Any, int]) -> Result:
-        """Recognize a file, or `(samples, rate)`: integers or floats, in one channel or more."""
+        """Recognize a file, or `(samples, rate)`: integers or floats, in one channel or more.
+
+        A recording of over a minute is split at its pauses, and the results are joined.
+        """
+        return self._result_and_seconds(audio)[0]
+
+    def _result_and_seconds(self, audio: Any) -> tuple[Result, float]:
         samples = self._samples(audio)
-        start, stop = sounding_span(samples)
-        if not may_hold_speech(samples[start:stop]):
-            return Result("no_speech")
-        heard = self._observer.observe(samples[start:stop])
+        if isinstance(samples, np.ndarray):
+            return self._read(samples).result, len(samples) / RATE
+        return self._in_utterances(samples)
+
+    def _in_utterances(self, blocks: Iterable[np.ndarray]) -> tuple[Result, float]:
+        from summit_fst.joining import joined_result
+        from summit_fst.splitter import Splitter
+
+        splitter, count = Splitter(self, self._config.stream), 0
+        utterances: list[Utterance] = []
+        for block in blocks:
+            splitter.add(block)
+            utterances += splitter.utterances()
+            count += len(block)
+        splitter.end()
+        return joined_result([*utterances, *splitter.utterances()], self._nbest), count / RATE
+
+    def _read(self, samples: np.ndarray, offset: int = 0) -> Reading:
+        """Search samples whole. `offset` more of them came before, which the times count."""
+        if not (observed := self._observe(samples, offset)):
+            return Reading(Result("no_speech"))
+        heard, times = observed
         hypotheses = self._decoder.decode(heard, max(self._nbest, RIVALS))
         if not hypotheses:
-            return Result("no_match")
+            return Reading(Result("no_match"), heard, times)
         rivals = min(len(hypotheses), RIVALS)
         hypotheses = self._decoder.extended(heard, hypotheses, self._nbest)
         evidence = self._judge.weigh(heard, hypotheses[0]) if self._judge else None
-        times = start / RATE + self._observer.landmark_times(heard.graph)
-        return self._interpreter.result(hypotheses, rivals, evidence, times)
+        result = self._interpreter.result(hypotheses, rivals, evidence, times)
+        return Reading(result, heard, times, hypotheses[0])
+
+    def _observe(self, samples: np.ndarray, offset: int) -> tuple[Observations, np.ndarray] | None:
+        """With the time of each landmark; or None if there can be no speech."""
+        start, stop = sounding_span(samples)
+        if not may_hold_speech(samples[start:stop]):
+            return None
+        heard = self._observer.observe(samples[start:stop])
+        return heard, (offset + start) / RATE + self._observer.landmark_times(heard.graph)
+
+    @cached_property
+    def _prefixes(self) -> "Prefixes":
+        from summit_fst.prefixes import Prefixes
+
+        tying = self._model.acoustics.tying
+        return Prefixes(self._decoder.graph, tying, self._config, self._interpreter)
 
     def _use(self, source: GraphSource) -> None:
         graph, config = source.graph(self._model, self._config), self._config
         self._source = source
+        vars(self).pop("_prefixes", None)  # A copy holds those of its original.
         grammar = Grammar.from_json(graph.grammar) if graph.grammar else None
         self._interpreter = Interpreter(
             graph.phones, grammar, self._nbest, config.rejection.threshold
@@ -102,22 +149,28 @@ class Recognizer:
         tying = self._model.acoustics.tying
         self._decoder = Decoder(graph, tying, config.phonology.silence, config.search)
 
-    def _samples(self, audio: Any) -> np.ndarray:
+    def _samples(self, audio: Any) -> np.ndarray | Iterator[np.ndarray]:
+        """All of a short recording; or a long one's blocks, which are read as they are needed."""
+        blocks, opening = self._blocks(audio), []
+        for block in blocks:
+            opening.append(block)
+            if sum(map(len, opening)) > WHOLE_SECONDS * RATE:
+                return chain(opening, blocks)
+        return joined_blocks(opening)
+
+    def _blocks(self, audio: Any) -> Iterator[np.ndarray]:
         if isinstance(audio, str | PathLike):
             path = Path(audio)
-            if path.is_file():  # A pipe can be read only once.
-                self._check_length(audio_seconds(path), path)
-            samples = read_audio(path, RATE)
-        elif isinstance(audio, tuple | list) and len(audio) == 2:
-            samples = prepare_samples(audio[0], audio[1], RATE)
-        else:
+            return audio_blocks(path, RATE, lambda seconds: self._check_length(seconds, path))
+        if not (isinstance(audio, tuple | list) and len(audio) == 2):
             raise SummitError("this is not a recording", "Give a path, or (samples, rate).")
+        samples = prepare_samples(audio[0], audio[1], RATE)
         self._check_length(len(samples) / RATE, None)
-        return samples
+        return iter([samples])
 
     def _check_length(self, seconds: float, path: Path | None) -> None:
         if seconds > (limit := self._config.limits.audio_seconds):
-            problem = f"the recording lasts {seconds:.0f} s, and the limit is {limit:g} s"
+            problem = f"the recording lasts {seconds:.0f} s or more, and the limit is {limit:g} s"
             raise SummitError(problem, "Split it, or raise limits.audio_seconds.", path)
 
 

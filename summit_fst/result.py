@@ -43,3 +43,13 @@ class Result:
     tags: tuple[str, ...] = ()  # those that are not slots, as text
     words: tuple[Word, ...] = ()  # without silences
     alternatives: tuple[Alternative, ...] = ()  # the N best, less the result if it is a match
+    utterances: "tuple[Utterance, ...]" = ()  # of a recording so long that it was split
+
+
+@dataclass(frozen=True, kw_only=True)
+class Utterance(Result):
+    """The result for one stretch of speech, in a stream or in a long recording."""
+
+    start: float
+    end: float
+    partial: bool = False  # The speech goes on, and a later result replaces this one.

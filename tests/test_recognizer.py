@@ -37,7 +37,9 @@ def test_the_public_interface_is_small():
         "Phone",
         "Recognizer",
         "Result",
+        "Stream",
         "SummitError",
+        "Utterance",
         "Word",
     ]
 

@@ -1,6 +1,7 @@
 """Usage: summit COMMAND [ARGUMENT]... [KEY=VALUE]...
 
   recognize   recordings to words
+  listen      a microphone or a pipe to words, as they are spoken
   compile     a grammar or n-gram to a graph
   parse       typed sentences against a grammar
   sample      random sentences of a grammar
@@ -22,7 +23,16 @@ from summit_fst.cli.arguments import parse_arguments
 from summit_fst.errors import SummitError
 from summit_fst.parallel import on_cluster
 
-_COMMANDS = ("recognize", "compile", "parse", "sample", "train", "score", "config")
+_COMMANDS = (
+    "recognize",
+    "listen",
+    "compile",
+    "parse",
+    "sample",
+    "train",
+    "score",
+    "config",
+)
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 

@@ -23,25 +23,13 @@ from summit_fst.cli.arguments import Arguments
 from summit_fst.cli.class_options import given_classes
 from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import write_text
-from summit_fst.formats.audio import audio_seconds
 from summit_fst.formats.results import as_ctm, as_json, as_textgrid
 from summit_fst.parallel import in_parallel
 from summit_fst.recognizer import Recognizer
 from summit_fst.result import Result
 
-KEYS = (
-    "grammar",
-    "lm",
-    "rule",
-    "classes",
-    "lexicon",
-    "model",
-    "nbest",
-    "format",
-    "out",
-    "jobs",
-    "cluster",
-)
+RECOGNIZER_KEYS = ("grammar", "lm", "rule", "classes", "lexicon", "model")
+KEYS = (*RECOGNIZER_KEYS, "nbest", "format", "out", "jobs", "cluster")
 _log = logging.getLogger(__name__)
 
 
@@ -50,22 +38,14 @@ def run(arguments: Arguments) -> int:
     form, out = arguments.choice("format", "text", "json", "ctm", "textgrid"), arguments.path("out")
     _check_destination(files, form, out)
     jobs = arguments.jobs(1)
-    recognizer = Recognizer(
-        arguments.path("grammar"),
-        lm=arguments.path("lm"),
-        model=arguments.path("model"),
-        rule=arguments.options.get("rule"),
-        classes=given_classes(arguments),
-        lexicon=arguments.path("lexicon"),
-        nbest=arguments.count("nbest", 1),
-        settings=arguments.overrides,
-    )
+    recognizer = given_recognizer(arguments)
 
     folder = Path.cwd() if "cluster" in arguments.options else Path()  # Workers have their own.
 
     def attempt(file: str) -> str | SummitError:
         try:
-            return _formatted(file, recognizer.recognize(folder / file), form, named=len(files) > 1)
+            result, seconds = recognizer._result_and_seconds(folder / file)
+            return _formatted(file, result, seconds, form, named=len(files) > 1)
         except SummitError as error:
             return error
 
@@ -82,6 +62,19 @@ def run(arguments: Arguments) -> int:
     return 2 if failures == len(files) else min(failures, 1)
 
 
+def given_recognizer(arguments: Arguments) -> Recognizer:
+    return Recognizer(
+        arguments.path("grammar"),
+        lm=arguments.path("lm"),
+        model=arguments.path("model"),
+        rule=arguments.options.get("rule"),
+        classes=given_classes(arguments),
+        lexicon=arguments.path("lexicon"),
+        nbest=arguments.count("nbest", 1),
+        settings=arguments.overrides,
+    )
+
+
 def _check_destination(files: list[str], form: str, out: Path | None) -> None:
     if out is None and form == "textgrid" and len(files) > 1:
         raise SummitError("a TextGrid holds one recording", "Give out=DIR to get a file for each.")
@@ -91,7 +84,7 @@ def _check_destination(files: list[str], form: str, out: Path | None) -> None:
         raise SummitError("two recordings have one name", "Run them apart, or use format=json.")
 
 
-def _formatted(file: str, result: Result, form: str, named: bool) -> str:
+def _formatted(file: str, result: Result, seconds: float, form: str, named: bool) -> str:
     if form == "json":
         return as_json(file, result)
     if result.status != "match":
@@ -99,6 +92,6 @@ def _formatted(file: str, result: Result, form: str, named: bool) -> str:
     if form == "ctm":
         return as_ctm(Path(file).stem, result)
     if form == "textgrid":
-        return as_textgrid(result, audio_seconds(Path(file)))
+        return as_textgrid(result, seconds)
     texts = [result.text, *(other.text for other in result.alternatives if result.text)]
     return "".join(f"{file}\t{text}\n" if named else f"{text}\n" for text in texts)

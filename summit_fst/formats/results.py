@@ -7,13 +7,16 @@ from summit_fst.formats.ctm import Timed, ctm_lines
 from summit_fst.formats.textgrid import textgrid_text
 from summit_fst.result import Result
 
+_NOT_SPLIT = ("utterances", ())
+
 
 def _timed_words(result: Result) -> list[Timed]:
     return [Timed(word.word, word.start, word.end) for word in result.words]
 
 
 def as_json(file: str, result: Result) -> str:
-    return json.dumps({"file": file, **asdict(result)}, ensure_ascii=False) + "\n"
+    fields = asdict(result, dict_factory=lambda pairs: dict(p for p in pairs if p != _NOT_SPLIT))
+    return json.dumps({"file": file, **fields}, ensure_ascii=False) + "\n"
 
 
 def as_ctm(id: str, result: Result) -> str:

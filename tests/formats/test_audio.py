@@ -4,13 +4,17 @@ import shutil
 import struct
 import subprocess
 import threading
+import tracemalloc
 
 import numpy as np
 import pytest
 import soundfile
+import soxr
 
+from summit_fst import Recognizer
 from summit_fst.errors import SummitError
-from summit_fst.formats.audio import audio_seconds, decode_audio, read_audio
+from summit_fst.formats.audio import audio_blocks, audio_seconds, decode_audio, read_audio
+from tests.support.scenes import SAID, clip
 
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
 
@@ -202,3 +206,69 @@ def test_a_playlist_is_not_followed(file):
     file(encoded(sweep()), "other.wav")
     with pytest.raises(SummitError, match="not audio"):
         read_audio(file(b"ffconcat version 1.0\nfile other.wav\n", "list.wav"))
+
+
+@pytest.mark.parametrize(
+    ("container", "subtype"),
+    [("WAV", subtype) for subtype in ("PCM_U8", "PCM_24", "PCM_32", "FLOAT", "ULAW")]
+    + [(container, None) for container in ("WAVEX", "FLAC", "OGG", "MP3", "NIST")],
+)
+def test_any_format_gives_the_same_words(file, no_ffmpeg, container, subtype):
+    stereo = np.outer(soxr.resample(clip("lights"), 16000, 22050), (0, 1))
+    path = file(encoded(stereo, 22050, container, subtype), "SA1.WAV")
+    assert Recognizer("lights").recognize(path).text == SAID
+
+
+@pytest.mark.parametrize("coding", ["ulaw", "mu-law", "alaw"])
+def test_sphere_of_telephone_speech_is_read(file, no_ffmpeg, coding):
+    body = encoded(sweep(), container="RAW", subtype="ALAW" if coding == "alaw" else "ULAW")
+    fields = ("sample_n_bytes -i 1", "sample_byte_format -s1 1")
+    data = sphere(body, *fields, f"sample_coding -s{len(coding)} {coding}")
+    assert_close(read_audio(file(data)), sweep())
+
+
+@needs_ffmpeg
+def test_a_video_is_decoded_once_even_for_a_textgrid(summit, tmp_path, monkeypatch):
+    picture = ("-f", "lavfi", "-i", "color=s=16x16:d=2:r=1", "-c:v", "mpeg4")
+    through_ffmpeg(encoded(clip("lights")), *picture, tmp_path / "a.mp4")
+    runs, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda *a, **k: runs.append(a[0]) or start(*a, **k))
+    out = summit("recognize", tmp_path / "a.mp4", "grammar=lights", "format=textgrid")[1]
+    assert '"kitchen"' in out
+    assert sum("ffmpeg" in run[0] for run in runs) == 1
+
+
+@needs_ffmpeg
+def test_the_limit_holds_where_no_header_gives_the_length(tmp_path):
+    through_ffmpeg(encoded(sweep()), tmp_path / "a.m4a")
+    with pytest.raises(SummitError, match=r"a\.m4a: .*limits\.audio_seconds"):
+        Recognizer("lights", settings={"limits.audio_seconds": 0.5}).recognize(tmp_path / "a.m4a")
+
+
+@needs_ffmpeg
+def test_ffmpeg_takes_over_at_damage_late_in_a_long_file(file, caplog):
+    samples = np.tile(sweep(), 100)
+    data = bytearray(encoded(samples, container="FLAC"))
+    data[-len(data) // 10 : -len(data) // 10 + 50] = bytes(50)
+    read = read_audio(file(data))
+    assert_close(read[: 89 * 16000], samples[: 89 * 16000], 1e-4)
+    assert len(read) / 16000 == pytest.approx(100, abs=0.6)
+    assert "damaged" in caplog.text
+
+
+@pytest.mark.parametrize("length", [None, 0])
+def test_a_long_file_is_never_in_memory_whole(file, length):
+    data = bytearray(encoded(np.zeros((0, 2)), 22050)) + bytes(900 * 22050 * 4)
+    data[40:44] = struct.pack("<I", len(data) - 44 if length is None else length)
+    path = file(data)
+    tracemalloc.start()
+    count = sum(map(len, audio_blocks(path, 4000, lambda seconds: None)))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert count == 900 * 4000
+    assert peak < len(data) / 4
+
+
+def test_floats_that_were_never_scaled_keep_one_scale_after_a_quiet_minute(file):
+    samples = np.r_[np.tile(sweep() / 1000, 90), sweep()]
+    assert_close(read_audio(file(encoded(samples * 32768, subtype="FLOAT"))), samples, 1e-6)

@@ -1,0 +1,18 @@
+"""Where a stream, or a long recording, is split into utterances."""
+
+from dataclasses import dataclass
+
+from summit_fst.conf.setting import setting
+
+
+@dataclass
+class StreamConfig:
+    pause: float = setting(
+        0.4, "seconds of quiet that end an utterance; twice that if it may go on", least=0.1, most=5
+    )
+    hesitation: float = setting(
+        1.5, "seconds of quiet that end a grammar's unfinished sentence", least=0, most=10
+    )
+    longest: float = setting(
+        20.0, "most seconds in an utterance; more is cut where it is quietest", least=2, most=120
+    )
