@@ -2,6 +2,7 @@
 
   recognize   recordings to words
   listen      a microphone or a pipe to words, as they are spoken
+  show        a picture of what the recognizer saw
   compile     a grammar or n-gram to a graph
   parse       typed sentences against a grammar
   sample      random sentences of a grammar
@@ -26,6 +27,7 @@ from summit_fst.parallel import on_cluster
 _COMMANDS = (
     "recognize",
     "listen",
+    "show",
     "compile",
     "parse",
     "sample",

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
-from summit_fst.errors import SummitError
 from summit_fst.evaluation.classification import Classification
 from summit_fst.formats.atomic import atomic_file
+from summit_fst.plots.library import require_matplotlib
 
 _INCHES_A_CLASS = 0.26
 _LEAST_WRITTEN_PERCENT = 3
@@ -14,12 +14,9 @@ _LEAST_WRITTEN_PERCENT = 3
 
 def draw_confusion(result: Classification, path: Path, title: str = "Phone classification") -> None:
     """Writes a PNG in which each row shows, in percent, what one class was taken for."""
-    try:
-        from matplotlib.colors import PowerNorm
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        remedy = "Install it with `pip install 'summit-fst[plots]'`."
-        raise SummitError("pictures need matplotlib", remedy) from error
+    require_matplotlib()
+    from matplotlib.colors import PowerNorm
+    from matplotlib.figure import Figure
 
     totals = result.confusion.sum(axis=1)
     percent = 100 * result.confusion / np.maximum(totals, 1)[:, None]
