@@ -7,11 +7,11 @@ from collections.abc import Generator, Iterator
 from typing import NamedTuple
 
 import numpy as np
-import soundfile
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio_headers import TRAILING_CHUNKS
 from summit_fst.formats.samples import MOST_CHANNELS, checked_rate
+from summit_fst.formats.sndfile import Sound
 
 _MOST_BYTES = 1 << 18
 _WAV = (b"RIFF", b"RF64")
@@ -55,15 +55,14 @@ class PipedAudio:
     def blocks(self) -> Generator[np.ndarray, None, None]:
         """Float32 frames by channels, as soon as there are any."""
         rate, channels, subtype, frame_bytes = self._layout
+        layout = {"samplerate": rate, "channels": channels, "subtype": subtype}
         rest = b""
         for data in self._sample_bytes():
             rest += data
             if whole := len(rest) - len(rest) % frame_bytes:
                 raw, rest = io.BytesIO(rest[:whole]), rest[whole:]
-                with soundfile.SoundFile(
-                    raw, "r", rate, channels, subtype, "LITTLE", "RAW"
-                ) as part:
-                    yield part.read(dtype="float32", always_2d=True)
+                with Sound(raw, format="RAW", endian="LITTLE", **layout) as part:
+                    yield from part.following(part.frames)
 
     def _sample_bytes(self) -> Iterator[bytes]:
         while self._stated >= 0:

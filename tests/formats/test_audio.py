@@ -1,6 +1,8 @@
+import errno
 import io
 import os
 import shutil
+import signal
 import struct
 import subprocess
 import threading
@@ -14,6 +16,7 @@ import soxr
 from summit_fst import Recognizer
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio import audio_blocks, audio_seconds, decode_audio, read_audio
+from summit_fst.formats.sndfile import Sound
 from tests.support.scenes import SAID, clip
 
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="ffmpeg is not installed")
@@ -68,12 +71,15 @@ def no_ffmpeg(monkeypatch):
     + [(container, None) for container in ("WAVEX", "RF64", "AIFF", "FLAC", "OGG", "MP3", "NIST")],
 )
 @pytest.mark.parametrize("rate", [8000, 16000, 44100])
-def test_any_format_and_rate_gives_the_same_samples(file, no_ffmpeg, container, subtype, rate):
+def test_any_format_and_rate_gives_the_same_samples(
+    file, no_ffmpeg, caplog, container, subtype, rate
+):
     data = encoded(sweep(rate), rate, container, subtype)
     assert_close(read_audio(file(data)), sweep())
     assert_close(decode_audio(data, "input"), sweep())
     assert_close(read_audio(file(data), start=0.25, end=0.75), sweep()[4000:12000])
     assert audio_seconds(file(data)) == 1
+    assert not caplog.text
 
 
 @pytest.mark.parametrize("subtype", ["GSM610", "G721_32"])
@@ -109,9 +115,11 @@ def test_a_named_pipe_is_read(tmp_path):
     assert_close(read_audio(pipe), sweep())
 
 
-def test_a_truncated_wav_is_read_with_a_warning(caplog):
-    assert_close(decode_audio(encoded(sweep())[:-16000], "cut.wav"), sweep()[:8000])
-    assert "cut.wav: truncated" in caplog.text
+@pytest.mark.parametrize("container", ["WAV", "NIST"])
+def test_a_truncated_file_is_read_with_one_warning(file, caplog, container):
+    path = file(encoded(sweep(), container=container)[:-16000], "cut.wav")
+    assert_close(*audio_blocks(path, 16000, lambda seconds: None), sweep()[:8000])
+    assert caplog.text.count("cut.wav: truncated") == 1
 
 
 @pytest.mark.parametrize(
@@ -272,3 +280,72 @@ def test_a_long_file_is_never_in_memory_whole(file, length):
 def test_floats_that_were_never_scaled_keep_one_scale_after_a_quiet_minute(file):
     samples = np.r_[np.tile(sweep() / 1000, 90), sweep()]
     assert_close(read_audio(file(encoded(samples * 32768, subtype="FLOAT"))), samples, 1e-6)
+
+
+def test_a_piped_rf64_is_read_to_its_end(no_ffmpeg):
+    data = bytearray(encoded(sweep(), container="RF64"))
+    data[20:44] = bytes(24)
+    assert_close(decode_audio(data, "a"), sweep())
+
+
+def test_joined_mp3_files_are_read_to_the_end(no_ffmpeg):
+    samples = decode_audio(encoded(sweep(), container="MP3") * 3, "a")
+    assert_close(samples[:16000], sweep())
+    assert len(samples) / 16000 == pytest.approx(3.15, abs=0.15)
+
+
+@pytest.mark.parametrize("container", ["WAV", "OGG"])
+def test_of_other_joined_files_the_first_is_read_with_a_warning(caplog, container):
+    data = b"".join(encoded(sweep(), container=container) for _ in range(2))
+    assert_close(decode_audio(data, "a"), sweep())
+    assert "only the first is read" in caplog.text
+
+
+def test_sphere_with_a_long_header_and_a_real_rate_is_read(no_ffmpeg, caplog):
+    notes = [f"note{number} -s50 {'x' * 50}" for number in range(20)]
+    fields = ["sample_rate -r 16000.0", "sample_n_bytes -i 2", *notes, "sample_byte_format -s2 10"]
+    header = "\n".join(["NIST_1A", "   2048", "channel_count -i 2", *fields, ""])
+    header += "sample_count -i 32000\nend_head\n"  # both channels', as in old telephone corpora
+    body = (sweep().repeat(2) * 32768).astype(">i2").tobytes()
+    assert_close(decode_audio(header.encode().ljust(2048) + body, "a"), sweep(), 1e-4)
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("field", "message"),
+    [
+        ("sample_coding -s27 ulaw,embedded-shorten-v2.00", "sph2pipe -f wav -p a.sph "),
+        ("sample_byte_format -s12 shortpack-v0", "shortpack.*w_decode"),
+        ("channel_count -i 2\nchannels_interleaved -s5 FALSE", "not interleaved"),
+    ],
+)
+def test_sphere_that_neither_decoder_reads_is_named(field, message):
+    with pytest.raises(SummitError, match=message):
+        decode_audio(sphere(bytes(999), field), "a.sph")
+
+
+def press_ctrl_c():
+    signal.raise_signal(signal.SIGINT)
+
+
+def fail_to_read():
+    raise OSError(errno.EIO, "Input/output error")
+
+
+@pytest.mark.parametrize("place", [0, 9000])
+@pytest.mark.parametrize(
+    ("trouble", "raised"), [(press_ctrl_c, KeyboardInterrupt), (fail_to_read, OSError)]
+)
+def test_trouble_inside_libsndfile_is_not_taken_for_the_end(place, trouble, raised):
+    class Troubled(io.BytesIO):
+        def readinto(self, buffer):
+            if self.tell() >= place:
+                trouble()
+            return super().readinto(buffer)
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(raised), Sound(Troubled(encoded(sweep()))) as sound:
+            list(sound.following(16000))
+    finally:
+        assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
