@@ -94,9 +94,9 @@ def _scene(
         ]
     title = f"{name.encode(errors='replace').decode()}: {result.status}"
     if result.status == "match":
-        title += f", confidence {result.confidence:.2f}"
+        title += f", confidence {result.confidence:g}"
     elif words:
-        title += f". The best path, below, was rejected at confidence {result.confidence:.2f}."
+        title += f". The best path, below, was rejected at confidence {result.confidence:g}."
     regions = _segments(reading, with_path=bool(phones))
     return Scene(title, samples, offset, times, regions, phones, words, result.status == "match")
 

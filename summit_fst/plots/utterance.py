@@ -1,5 +1,6 @@
 """The papers' picture of an utterance: spectrogram, landmarks, segments, phones and words."""
 
+import io
 import logging
 import warnings
 from collections.abc import Sequence
@@ -17,8 +18,9 @@ from summit_fst.plots.library import require_matplotlib
 
 _FORMATS = ("png", "svg")
 _INCHES_A_SECOND, _LEAST_INCHES, _MOST_INCHES = 5.0, 10.0, 60.0
-_WINDOW, _FFT_SIZE = 96, 256  # 6 ms, which shows formants and not harmonics
+_WINDOW, _FFT_SIZE = 96, 512  # 6 ms, which shows formants and not harmonics
 _COLUMNS_AN_INCH = 100
+_GREYS, _PNG_COLOURS = 16, 256
 _DECIBELS = 50
 _INCHES_A_LETTER, _MARGIN_INCHES = 0.085, 1.4
 _LANDMARK, _SEGMENT, _PATH, _REJECTED = "#1f6fb2", "#9db1c4", "#d1495b", "#8a6d3b"
@@ -89,9 +91,21 @@ def draw_utterance(scene: Scene, start: float, end: float, path: Path) -> None:
         for panel in panels[:-1]:
             panel.tick_params(axis="x", length=0)
         with atomic_file(path) as scratch:
-            figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=100)
+            _save(figure, scratch, path.suffix[1:].lower())
     if path.suffix.lower() == ".png" and any("Glyph" in str(c.message) for c in complaints):
         _log.warning("%s: the font lacks some letters; an SVG would keep them", path)
+
+
+def _save(figure: Any, path: Path, form: str) -> None:
+    if form == "svg":
+        figure.savefig(path, format=form, dpi=_COLUMNS_AN_INCH)
+        return
+    from PIL import Image  # matplotlib brings it.
+
+    figure.savefig(data := io.BytesIO(), format=form, dpi=_COLUMNS_AN_INCH)
+    # A palette makes the file a third of the size.
+    image = Image.open(data).convert("RGB").quantize(_PNG_COLOURS, Image.Quantize.MAXCOVERAGE)
+    image.save(path, form)
 
 
 def _name(panel: Any, name: str) -> None:
@@ -99,16 +113,17 @@ def _name(panel: Any, name: str) -> None:
 
 
 def _draw_spectrogram(panel: Any, scene: Scene, start: float, end: float, inches: float) -> None:
+    from matplotlib import colormaps
+
     times = np.linspace(start, end, round(inches * _COLUMNS_AN_INCH))
     emphasized = np.pad(np.diff(scene.samples), (_WINDOW // 2, _WINDOW))
     firsts = ((times - scene.offset) * RATE).astype(int).clip(0, len(scene.samples))
     frames = emphasized[np.minimum(firsts[:, None] + np.arange(_WINDOW), len(emphasized) - 1)]
     power = np.abs(np.fft.rfft(frames * np.hanning(_WINDOW), _FFT_SIZE)) ** 2
     decibels = 10 * np.log10(power.T / (np.percentile(power, 99.5) + 1e-30) + 1e-12)
-    extent = (start, end, 0, RATE / 2000)
-    panel.imshow(
-        decibels, "Greys", aspect="auto", vmin=-_DECIBELS, vmax=0, origin="lower", extent=extent
-    )
+    greys = colormaps["Greys"].resampled(_GREYS)
+    place = {"aspect": "auto", "origin": "lower", "extent": (start, end, 0, RATE / 2000)}
+    panel.imshow(decibels, greys, vmin=-_DECIBELS, vmax=0, interpolation="nearest", **place)
     _name(panel, "Spectrogram\n(kHz)")
 
 
@@ -127,7 +142,7 @@ def _draw_regions(panel: Any, regions: Regions, start: float, end: float, colour
     across = begins[:, None] + np.outer(ends - begins, (1 + np.cos(angles)) / 2)
     arches = np.stack([across, np.outer(heights, np.sin(angles))], axis=2)
     shown = (ends > start) & (begins < end)
-    label = "a segment: a span that may be one phone"
+    label = "a segment: a span between two landmarks that may be one phone"
     panel.add_collection(LineCollection(arches[shown], colors=_SEGMENT, lw=0.4, label=label))
     if len(regions.chosen):
         chosen, label = arches[regions.chosen], "the best path"
