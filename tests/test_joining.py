@@ -21,10 +21,10 @@ def test_a_long_file_keeps_every_command_and_equals_the_stream(summit, tmp_path)
     assert list(result.utterances) == streamed(lights, samples, 999)
     assert (result.text, result.rule, len(result.words)) == (f"{SAID} {SAID}", "command", 10)
     assert result.slots == {"state": "on", "room": "kitchen", "state_2": "on", "room_2": "kitchen"}
-    (line,) = summit("recognize", tmp_path / "a.wav", "grammar=lights", "format=json")[
-        1
-    ].splitlines()
+    words = ("recognize", tmp_path / "a.wav", "grammar=lights")
+    (line,) = summit(*words, "format=json")[1].splitlines()
     assert [u["status"] for u in json.loads(line)["utterances"]] == ["match", "no_match", "match"]
+    assert "a.wav: no_match for the speech at 23." in summit(*words)[2]
 
 
 def test_a_minute_is_searched_whole(summit, clips):

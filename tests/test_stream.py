@@ -1,4 +1,5 @@
 import json
+import re
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 
@@ -187,6 +188,13 @@ def test_a_bad_chunk_is_refused_and_the_stream_goes_on(lights, chunk, message):
     with pytest.raises(SummitError, match=message):
         stream.feed(chunk)
     assert texts([*stream.feed(command()[9000:]), *stream.finish()]) == [SAID]
+
+
+def test_the_example_in_the_docs_runs(request, monkeypatch):
+    monkeypatch.chdir(root := request.config.rootpath)
+    page, names = (root / "docs/python.md").read_text("utf-8"), {}
+    exec(re.search(r"## Stream\n.*?```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert len(names["heard"]) == 2
 
 
 def test_misuse_is_named(lights):

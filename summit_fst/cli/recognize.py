@@ -89,6 +89,8 @@ def _formatted(file: str, result: Result, seconds: float, form: str, named: bool
         return as_json(file, result)
     if result.status != "match":
         _log.info("%s: %s", file, result.status)
+    elif missed := [f"{u.start:.1f}" for u in result.utterances if u.status != "match"]:
+        _log.info("%s: no_match for the speech at %s s", file, ", ".join(missed))
     if form == "ctm":
         return as_ctm(Path(file).stem, result)
     if form == "textgrid":
