@@ -6,18 +6,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from summit_fst.conf.schema import Config
+from summit_fst.conf.schema import Config, PhonologyConfig
 from summit_fst.errors import SummitError
 from summit_fst.formats.arpa import NGrams, read_arpa
 from summit_fst.formats.classes import WordClasses
 from summit_fst.formats.lexicon import read_lexicon
+from summit_fst.formats.problems import some
+from summit_fst.formats.rules import idle_rules
 from summit_fst.formats.sentences import read_sentences
+from summit_fst.formats.signatures import is_graph_file
 from summit_fst.formats.text import read_bytes, read_text
 from summit_fst.fst.cache import cached_graph, digest
 from summit_fst.fst.compiled import CompiledGraph
-from summit_fst.fst.store import context_digest, is_graph_file, read_graph
+from summit_fst.fst.store import context_digest, read_graph
 from summit_fst.language.grammar import GrammarLimits, find_grammar, load_grammar
-from summit_fst.model import Model
+from summit_fst.model import Model, open_model
 
 if TYPE_CHECKING:
     from summit_fst.graph_builder import GraphBuilder
@@ -47,7 +50,11 @@ class GraphSource:
 
     def graph(self, model: Model, config: Config) -> CompiledGraph:
         if self.grammar is not None and is_graph_file(path := find_grammar(self.grammar)):
+            if config.phonology != model.config.phonology:
+                message = "%s: phonology.* has no effect on a compiled graph. Give it to %s."
+                _log.warning(message, path, "`summit compile`")
             return self._stored(path, model)
+        _warn_of_idle_rules(model, config)
         graph = self._compiled(model, config)
         for notice in graph.notices:
             _log.warning("%s: %s", self.grammar or self.lm or model.folder, notice)
@@ -89,17 +96,27 @@ class GraphSource:
         shared = (
             (model.identity, config.phonology, model.rule_text(config)),
             self.lexicon and digest(read_bytes(self.lexicon)),
+            model.can_guess or open_model().identity,  # The English model lends it words.
         )
         if self.grammar is None:
             text = digest(read_bytes(self.lm)) if self.lm else None
             inputs = (shared, text, sorted(self.classes.items()))
             return cached_graph(inputs, lambda: builder().from_ngrams(*self.ngrams(model)))
-        path = find_grammar(self.grammar)
-        grammar = load_grammar(path, self.rule, self.classes, GrammarLimits.of(config))
+        path, limits = find_grammar(self.grammar), GrammarLimits.of(config)
+        grammar = load_grammar(path, self.rule, self.classes, limits)
         return cached_graph(
-            (shared, grammar.to_json()),
-            lambda: builder().from_grammar(grammar, GrammarLimits.of(config), path),
+            (shared, limits, grammar.to_json()),
+            lambda: builder().from_grammar(grammar, limits, path),
         )
+
+
+def _warn_of_idle_rules(model: Model, config: Config) -> None:
+    """The bundled rules serve many phone sets, but in a user's own this may be a slip."""
+    rules = config.phonology.rules
+    if rules in (model.config.phonology.rules, PhonologyConfig().rules):
+        return
+    if idle := idle_rules(model.rule_text(config), model.phones):
+        _log.warning("%s: left out, naming phones that the model lacks: %s", rules, some(idle))
 
 
 def _is_arpa(path: Path) -> bool:

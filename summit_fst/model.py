@@ -56,6 +56,7 @@ def check_replaceable(folder: Path) -> None:
         return
     ours = {_MANIFEST, _ACOUSTICS, _LEXICON, _RULES, _NGRAMS, _LETTERS, _NOTICE}
     held = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
+    held = {name for name in held if not name.startswith((".DS_Store", "._", "Thumbs.db"))}
     is_model = _MANIFEST in held and _KIND.encode() in read_bytes(folder / _MANIFEST)
     if not folder.is_dir() or held - ours or (held and not is_model):
         remedy = "Choose a new or empty folder."
@@ -126,6 +127,11 @@ class Model:
         self._kind = _ACOUSTIC_KINDS[manifest["acoustics"]]
         self._silence_probability = float(manifest["silence_probability"])
         self._rule_probabilities = dict(manifest["rule_probabilities"])
+        chances = (self._silence_probability, *self._rule_probabilities.values())
+        names = {phone for phone in self.phones if isinstance(phone, str)}
+        whole = len(names) == len(self.phones) and self.config.phonology.silence in names
+        if not (whole and all(0 < chance < 1 for chance in chances)):
+            raise ValueError("its phones or probabilities")
 
     def _path(self, name: str) -> Path:
         path = self.folder / name
@@ -139,7 +145,14 @@ class Model:
 
     @cached_property
     def acoustics(self) -> Acoustics:
-        return self._kind.from_arrays(read_arrays(self.folder / _ACOUSTICS))
+        try:
+            acoustics = self._kind.from_arrays(read_arrays(self.folder / _ACOUSTICS))
+            if acoustics.tying.phones == len(self.phones):
+                return acoustics
+        except KeyError:
+            pass
+        remedy = "Copy or train it again."
+        raise SummitError("the model is damaged", remedy, self.folder / _MANIFEST)
 
     @cached_property
     def lexicon(self) -> Lexicon:

@@ -15,14 +15,12 @@
 
 import importlib
 import io
-import logging
 import os
 import sys
 from collections.abc import Sequence
 
-from summit_fst.cli.arguments import parse_arguments
+from summit_fst.cli.guard import guarded
 from summit_fst.errors import SummitError
-from summit_fst.parallel import on_cluster
 
 _COMMANDS = (
     "recognize",
@@ -35,42 +33,20 @@ _COMMANDS = (
     "score",
     "config",
 )
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
-class _StandardError(logging.Handler):
-    """Looks the stream up for each record, since a progress bar swaps it while it runs."""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        prefix = "warning: " if record.levelno == logging.WARNING else ""
-        print(prefix + record.getMessage(), file=sys.stderr)
-
-
-def run_command(module_name: str, words: Sequence[str]) -> int:
+def _run_command(module_name: str, words: Sequence[str]) -> int:
     """Run a module that has KEYS and `run(arguments)`, and whose docstring is its help."""
-    log, handler = logging.getLogger("summit_fst"), _StandardError()
-    log.setLevel(logging.INFO)
-    log.addHandler(handler)
-    try:
-        module = importlib.import_module(module_name)
-        if {"-h", "--help"} & set(words):
-            print(module.__doc__, end="")
-            return 0
-        arguments = parse_arguments(words, module.KEYS)
-        with on_cluster(arguments.options.get("cluster")):
-            status: int = module.run(arguments)
-        sys.stdout.flush()
-        return status
-    except SummitError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        return _INTERRUPTED
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # Python flushes at exit.
-        return _PIPE_CLOSED
-    finally:
-        log.removeHandler(handler)
+    from summit_fst.cli.arguments import parse_arguments  # Here, where Ctrl-C is handled.
+    from summit_fst.parallel import on_cluster
+
+    module = importlib.import_module(module_name)
+    if {"-h", "--help"} & set(words):
+        print(module.__doc__, end="")
+        return 0
+    arguments = parse_arguments(words, module.KEYS)
+    with on_cluster(arguments.options.get("cluster")):
+        return module.run(arguments)
 
 
 def main(words: Sequence[str] | None = None) -> int:
@@ -79,8 +55,12 @@ def main(words: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     command, *rest = (sys.argv[1:] if words is None else words) or ["--help"]
+    return guarded(lambda: _dispatch(command, rest))
+
+
+def _dispatch(command: str, rest: Sequence[str]) -> int:
     if command in (*_COMMANDS, "recipe"):  # The last is for recipes/NAME/run.sh alone.
-        return run_command(f"summit_fst.cli.{command}", rest)
+        return _run_command(f"summit_fst.cli.{command}", rest)
     if command in ("-h", "--help", "help"):
         print(__doc__, end="")
         return 0
@@ -89,6 +69,4 @@ def main(words: Sequence[str] | None = None) -> int:
 
         print(version("summit-fst"))
         return 0
-    remedy = f"Choose from {', '.join(_COMMANDS)}."
-    print(f"error: {SummitError(f'there is no command {command!r}', remedy)}", file=sys.stderr)
-    return 2
+    raise SummitError(f"there is no command {command!r}", f"Choose from {', '.join(_COMMANDS)}.")

@@ -1,6 +1,7 @@
 """Usage: summit parse GRAMMAR [KEY=VALUE]...
 
-Prints one result for each line of standard input. It needs no model.
+Prints one result for each line of standard input. GRAMMAR may be a compiled graph. It needs no
+model.
 
   rule=NAME       the one rule of the grammar that is active
   classes=PATH    a class file; classes.NAME=PATH fills one class from a list
@@ -34,7 +35,7 @@ def run(arguments: Arguments) -> int:
 
 def _lines() -> Iterator[str]:
     """Each line as soon as it comes, unless the input is UTF-16, whose line ends are two bytes."""
-    for block in sys.stdin.buffer:
+    for block in sys.stdin.buffer if sys.stdin else ():
         if b"\0" in block or block.startswith((b"\xff\xfe", b"\xfe\xff")):
             block += sys.stdin.buffer.read()
         yield from decode_text(block, Path("standard input")).removesuffix("\n").split("\n")

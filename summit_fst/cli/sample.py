@@ -1,6 +1,7 @@
 """Usage: summit sample GRAMMAR [KEY=VALUE]...
 
-Prints sentences drawn by the grammar's own probabilities. It needs no model.
+Prints sentences drawn by the grammar's own probabilities. GRAMMAR may be a compiled graph. It
+needs no model.
 
   n=N            how many; default: 10
   seed=N         the same seed gives the same sentences; default: 0

@@ -17,7 +17,7 @@ from summit_fst.model import check_replaceable
 from summit_fst.recipes.experiment import logged_to
 from summit_fst.training.pipeline import Training, TrainingData
 from summit_fst.training.stages import Stages
-from summit_fst.training.transcripts import lexicon_for
+from summit_fst.training.transcripts import with_lexicon
 
 KEYS = ("data", "out", "lexicon", "system", "jobs", "cluster")
 
@@ -29,8 +29,8 @@ def run(arguments: Arguments) -> int:
     check_replaceable(out)
     stages = Stages(out.with_name(f"{out.name}.stages"), arguments.jobs(0))
     utterances = read_data_dir(folder, config.training.allow_commands)
-    lexicon = lexicon_for(folder, arguments.path("lexicon"), utterances)
+    utterances, lexicon, notice = with_lexicon(folder, arguments.path("lexicon"), utterances)
     with logged_to(stages.folder / "train.log"):
-        data = TrainingData(folder.resolve().name, utterances, lexicon)
+        data = TrainingData(folder.resolve().name, utterances, lexicon, notice=notice)
         Training(data, config, stages).finish(out)
     return 0

@@ -5,10 +5,12 @@ import math
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import Field, fields, replace
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
 from summit_fst.conf.schema import FIXED_BY_TRAINING, Config
+from summit_fst.conf.unused import warn_of_unused
 from summit_fst.errors import SummitError
 
 DEFAULT_SYSTEM = "summit99"
@@ -70,6 +72,7 @@ def compose_for_model(trained: Config, overrides: Mapping[str, Any]) -> Config:
             raise SummitError(
                 f"'{key}' was fixed when the model was trained", "Give it to `summit train`."
             )
+    warn_of_unused(overrides, trained)
     return config
 
 
@@ -125,13 +128,15 @@ def _parsed(overrides: Mapping[str, Any]) -> dict[str, Any]:
         ConfigStore.instance().store(name="summit_fst", node=Config)
         # The calling program may be a Hydra application itself.
         host, GlobalHydra.instance().hydra = GlobalHydra.instance().hydra, None
+        versions = hydra.version.VersionBase.instance()
+        host_version = versions.version_base  # `initialize` changes it for good.
         try:
             with hydra.initialize(version_base=None, config_path=None):
                 if (values := attempt(overrides)) is not None:
                     return values
                 key = next(key for key in overrides if attempt({key: overrides[key]}) is None)
         finally:
-            GlobalHydra.instance().hydra = host
+            GlobalHydra.instance().hydra, versions.version_base = host, host_version
     raise SummitError(
         f"'{overrides[key]}' is not a value for {key}",
         f"Give one like its default, {as_mapping(Config())[key]}.",
@@ -141,8 +146,11 @@ def _parsed(overrides: Mapping[str, Any]) -> dict[str, Any]:
 def _check_ranges(config: Config) -> None:
     for key, values, declared in settings(config):
         least, most, choices = (declared.metadata[name] for name in ("least", "most", "choices"))
+        kind: type = str if declared.type in (str, list[str]) else Real
         for value in values if isinstance(values, list) else [values]:
-            if choices and value not in choices:
+            if not isinstance(value, kind):
+                remedy = "Give a value like its default."
+            elif choices and value not in choices:
                 remedy = f"Choose from {', '.join(map(str, choices))}."
             elif isinstance(value, float) and math.isnan(value):
                 remedy = "Give a number."
@@ -153,5 +161,5 @@ def _check_ranges(config: Config) -> None:
             else:
                 continue
             raise SummitError(f"{key} cannot be {value}", remedy)
-        if values == [] and declared.default_factory():  # type: ignore[misc]
+        if values == [] and declared.default_factory():  # type: ignore[misc, operator]
             raise SummitError(f"{key} cannot be empty", "Give at least one value.")

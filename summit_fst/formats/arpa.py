@@ -23,7 +23,7 @@ LOG10_ZERO = -99.0
 _MARKERS = (SENTENCE_START, SENTENCE_END, UNKNOWN)
 _DATA = re.compile(r"^[^\S\n]*\\data\\[^\S\n]*$", re.IGNORECASE | re.MULTILINE)
 _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})", re.IGNORECASE)
-_HEADING = re.compile(r"\n[^\S\n]*\\(?:(\d{1,9})-grams:|end\\)[^\S\n]*(?=\n|\Z)", re.IGNORECASE)
+_HEADING = re.compile(r"\n[^\S\n]*\\(?:(\d{1,9})-grams?:|end\\)[^\S\n]*(?=\n|\Z)", re.IGNORECASE)
 _ROUNDING = 0.01  # Some toolkits write a certain word's log probability as just over zero.
 
 
@@ -114,7 +114,7 @@ class _Section:
 
 def _number(field: str) -> float:
     try:
-        return float(field.replace(",", ".").replace("\u2212", "-"))
+        return float(field.replace(",", ".").replace("\u2212", "-").replace("\u2013", "-"))
     except ValueError:
         return np.nan
 

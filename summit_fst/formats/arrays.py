@@ -12,6 +12,8 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import atomic_file
 from summit_fst.formats.text import read_bytes
 
+_NOT_NUMPY = (TypeError, ValueError, AttributeError)  # From a type or a shape that it lacks.
+
 
 def write_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
     contiguous = {name: np.ascontiguousarray(array) for name, array in arrays.items()}
@@ -22,7 +24,7 @@ def write_arrays(path: Path, arrays: Mapping[str, np.ndarray]) -> None:
 def read_arrays(path: Path) -> dict[str, np.ndarray]:
     try:
         return safetensors.numpy.load_file(path)
-    except (safetensors.SafetensorError, OSError) as error:
+    except (safetensors.SafetensorError, OSError, *_NOT_NUMPY) as error:
         read_bytes(path)  # Says so if the file cannot be opened at all.
         raise SummitError("the file is damaged", "Copy or make it again.", path) from error
 

@@ -1,20 +1,19 @@
 """Word classes: named lists of phrases, such as cities, contacts or song titles."""
 
-import csv
-import io
 import logging
 import math
 import quopri
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.sentences import is_comment, is_spoken
-from summit_fst.formats.text import read_lines, read_text, word_key
+from summit_fst.formats.lists import headed_column, heading_key, json_strings, list_items
+from summit_fst.formats.sentences import is_spoken
+from summit_fst.formats.text import plain_text, read_text, word_key
 
 log = logging.getLogger(__name__)
 
@@ -27,12 +26,11 @@ class Member(NamedTuple):
 
 
 WordClasses = Mapping[str, tuple[Member, ...]]
-ClassesArgument = str | PathLike[str] | Mapping[str, str | PathLike[str] | Iterable[Any]]
 """Keyed by the `word_key` of the bare name: `city` for `$City`."""
+ClassesArgument = str | PathLike[str] | Mapping[str, str | PathLike[str] | Iterable[Any]]
 
 _HEADING = re.compile(r"\[\s*\$?([^\s\[\]]+)\s*\](\s+#.*)?")
 _WEIGHTED = re.compile(r"/\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*/\s*(.*)")
-_HEADER_ROWS = 10  # An export may have a title and a date above its header.
 _NAME_COLUMNS = ("name", "full name", "display name", "track name", "title", "song")
 _NAME_PART_COLUMNS = ("first name", "given name", "last name", "family name")
 
@@ -63,9 +61,6 @@ def _members(phrases: Iterable[tuple[str, float]]) -> tuple[Member, ...]:
 
 
 def _phrase(line: str, path: Path, number: int) -> tuple[str, float]:
-    line = line.rstrip(",; \t")  # A spreadsheet's empty columns.
-    if quoted := re.fullmatch(r'"((?:[^"]|"")*)"', line):
-        line = quoted[1].replace('""', '"')
     weighted = _WEIGHTED.fullmatch(line)
     if not weighted:
         return line, 1.0
@@ -83,43 +78,34 @@ def _phrase(line: str, path: Path, number: int) -> tuple[str, float]:
     return weighted[2], weight
 
 
-def _name_columns(row: list[str]) -> list[int]:
-    header = [cell.strip().casefold().replace("_", " ") for cell in row]
+def _other_column(header: list[str], class_name: str) -> list[int]:
+    names = (heading_key(class_name), "text")
+    return [header.index(name) for name in names if name and name in header][:1]
+
+
+def _name_columns(header: list[str]) -> list[int]:
     whole = [header.index(name) for name in _NAME_COLUMNS if name in header]
     parts = [header.index(name) for name in _NAME_PART_COLUMNS if name in header]
     # Beside a first and a last name, "title" is Mr or Dr.
     return parts if parts and "name" not in header else whole[:1]
 
 
-def _table_names(text: str, path: Path) -> list[str] | None:
-    """The names in a table; None if the text is a plain list."""
-    is_table = path.suffix.lower() in (".csv", ".tsv")
-    top = text.lstrip("\n").split("\n", _HEADER_ROWS)[: _HEADER_ROWS if is_table else 1]
-    for delimiter in sorted(",;\t", key="".join(top).count, reverse=True):
-        if not (is_table or delimiter in top[0]):
-            continue
-        try:
-            rows = list(csv.reader(io.StringIO(text.lstrip("\n")), delimiter=delimiter))
-        except csv.Error as error:
-            raise SummitError(f"is not a table ({error})", "Export it again.", path) from error
-        for number, header in enumerate(rows[: len(top)], 1):
-            if columns := _name_columns(header):
-                return [" ".join(row[c] for c in columns if c < len(row)) for row in rows[number:]]
-        if is_table and 2 * sum(any(row[1:]) for row in rows) > sum(map(any, rows)):
-            raise SummitError(
-                "has several columns, and none is headed as the names",
-                "Head one `name` or `title`, or save the phrases one a line in a .txt file.",
-                path,
-            )
-    return None
+def _card_fields(card: str, name: str) -> Iterator[str]:
+    for parameters, value in re.findall(rf"(?im)^{name}(;[^:\n]*)?:((?:.*=\n)*+.*)", card):
+        if "QUOTED-PRINTABLE" in parameters.upper():
+            is_western = re.search(r"(?i)CHARSET=(ISO-8859-1|WINDOWS-1252)\b", parameters)
+            encoding = "cp1252" if is_western else "utf-8"
+            value = quopri.decodestring(value.encode()).decode(encoding, "replace")
+        if value.strip("; "):
+            yield value.strip()
 
 
 def _card_names(text: str) -> Iterator[str]:
-    unfolded = re.sub(r"\n[ \t]", "", text)
-    for parameters, name in re.findall(r"(?im)^FN(;[^:\n]*)?:((?:.*=\n)*.*)", unfolded):
-        if "QUOTED-PRINTABLE" in parameters.upper():
-            name = quopri.decodestring(name.encode()).decode(errors="replace")
-        yield re.sub(r"\\(.)", r"\1", name)
+    """A card with no full name may have its parts, last name first, or a firm's name."""
+    for card in re.split(r"(?im)^BEGIN:VCARD", re.sub(r"\n[ \t]", "", text.lstrip()))[1:]:
+        parts = [" ".join(name.split(";")[1::-1]) for name in _card_fields(card, "N")]
+        for name in list(_card_fields(card, "FN")) or parts or _card_fields(card, "ORG"):
+            yield re.sub(r"\\(.)", r"\1", name).strip(";")
 
 
 def members_from(phrases: Iterable[str]) -> tuple[Member, ...]:
@@ -131,27 +117,30 @@ def members_from(phrases: Iterable[str]) -> tuple[Member, ...]:
     for phrase in listed:
         if not isinstance(phrase, str):
             raise SummitError(f"the class member {phrase!r} is not a string", remedy)
-    return _members((unicodedata.normalize("NFC", str(phrase)), 1.0) for phrase in listed)
+    return _members((plain_text(str(phrase)), 1.0) for phrase in listed)
 
 
-def read_members(path: Path) -> tuple[Member, ...]:
-    """One class: a phrase a line, a table with a column of names, or vCards."""
-    text = read_text(path)
+def read_members(path: Path, class_name: str = "") -> tuple[Member, ...]:
+    """One class: a phrase a line, a table with a column of names, a JSON list, or vCards."""
+    text, columns = read_text(path), (_name_columns, partial(_other_column, class_name=class_name))
     if text.lstrip()[:11].upper() == "BEGIN:VCARD":
-        return members_from(_card_names(text))
-    if (names := _table_names(text, path)) is not None:
-        return members_from(names)
-    lines = enumerate(map(str.strip, text.split("\n")), 1)
-    return _members(_phrase(line, path, number) for number, line in lines if not is_comment(line))
+        members = members_from(_card_names(text))
+    elif strings := json_strings(text):
+        members = members_from(strings)
+    elif (cells := headed_column(text, path, columns, "\t,;")) is not None:
+        members = members_from(name for _, name in cells)
+    else:
+        members = _members(_phrase(line, path, number) for number, line in list_items(text, path))
+    if not members:
+        log.warning("%s: holds no phrases, so its class is empty", path)
+    return members
 
 
 def read_classes(path: Path) -> dict[str, tuple[Member, ...]]:
     """Several classes: a `[name]` heading, then a phrase a line, each with an optional weight."""
     classes: dict[str, list[tuple[str, float]]] = {}
     phrases = None
-    for number, line in read_lines(path):
-        if is_comment(line):
-            continue
+    for number, line in list_items(read_text(path), path):
         if heading := _HEADING.fullmatch(line):
             phrases = classes.setdefault(word_key(heading[1]), [])
         elif phrases is None or re.fullmatch(r"\[[^\]]*\]?", line):
@@ -163,6 +152,8 @@ def read_classes(path: Path) -> dict[str, tuple[Member, ...]]:
             )
         else:
             phrases.append(_phrase(line, path, number))
+    if not classes:
+        log.warning("%s: holds no classes", path)
     return {name: _members(phrases) for name, phrases in classes.items()}
 
 
@@ -175,10 +166,11 @@ def word_classes(given: ClassesArgument | None) -> WordClasses:
     if not isinstance(given, Mapping):
         raise SummitError("the classes have no names", 'Give them as {"contact": [...]}.')
 
-    def members(listed: Any) -> tuple[Member, ...]:
+    def members(name: str, listed: Any) -> tuple[Member, ...]:
         if isinstance(listed, str | PathLike):
-            return read_members(Path(listed))
+            return read_members(Path(listed), name)
         already_read = isinstance(listed, tuple) and all(isinstance(m, Member) for m in listed)
         return listed if already_read else members_from(listed)
 
-    return {word_key(name.strip("$<>")): members(listed) for name, listed in given.items()}
+    keyed = {word_key(name.strip("$<>")): listed for name, listed in given.items()}
+    return {name: members(name, listed) for name, listed in keyed.items()}

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,10 +30,14 @@ def number_or_nan(field: str) -> float:
 
 
 def read_ctm(path: Path) -> dict[str, tuple[Timed, ...]]:
+    return parse_ctm(read_lines(path), path)
+
+
+def parse_ctm(lines: Iterable[tuple[int, str]], path: Path) -> dict[str, tuple[Timed, ...]]:
     """The labels of each utterance, in order of time."""
     found: dict[str, list[Timed]] = {}
     problems = Problems(path)
-    for number, line in read_lines(path):
+    for number, line in lines:
         if line.startswith(";;"):
             continue
         fields = line.split()

@@ -2,7 +2,6 @@
 
 import logging
 import subprocess
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +13,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import write_text
 from summit_fst.formats.audio import decode_audio, read_audio
 from summit_fst.formats.ctm import SAMPLE_DECIMALS, Timed, ctm_lines, number_or_nan, read_ctm
+from summit_fst.formats.paths import PathFinder
 from summit_fst.formats.problems import Problems, some
 from summit_fst.formats.text import read_lines
 
@@ -63,33 +63,22 @@ def _read_table(path: Path, problems: Problems) -> dict[str, _Row]:
     return rows
 
 
-def _locate_audio(row: _Row, folder: Path, allow_commands: bool) -> str:
+def _locate_audio(row: _Row, finder: PathFinder, allow_commands: bool) -> str:
     if row.value.endswith("|"):
         if allow_commands:
             return row.value
         remedy = "If you trust the commands in this file, add training.allow_commands=true."
         raise SummitError("the audio is the output of a command", remedy, row.place)
-    # The text reader gives NFC, but a name that came from macOS may be decomposed.
-    spellings = (row.value, row.value.strip("\"'"), unicodedata.normalize("NFD", row.value))
-    # Kaldi's relative paths start where its scripts run, which is two levels above data/NAME.
-    for base in (Path.cwd(), folder, *folder.parents[:2]):
-        for spelling in spellings:
-            if _is_file(base / spelling):
-                return str(base / spelling)
+    if found := finder.find(row.value):
+        return str(found)
     remedy = "Give the path of an audio file after the id."
     raise SummitError(f"there is no file {row.value!r}", remedy, row.place)
 
 
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:
-        return False
-
-
 def _parse_span(row: _Row, recordings: dict[str, _Row]) -> _Span:
     fields = row.value.split()
-    start, end = map(number_or_nan, fields[1:3] if len(fields) in (3, 4) else ("", ""))
+    times = fields[1:3] if len(fields) in (3, 4) else ("", "")
+    start, end = (number_or_nan(time.replace(",", ".")) for time in times)
     if not (start >= 0 and (end > start or end == -1)):
         remedy = f"Write `{_COLUMNS['segments']}` in seconds; an end of -1 is the recording's end."
         raise SummitError("the segment has no start before an end", remedy, row.place)
@@ -102,13 +91,19 @@ def _read_tables(folder: Path, problems: Problems) -> dict[str, dict[str, _Row]]
     if not folder.is_dir():
         remedy = "Give a Kaldi data directory, with the files wav.scp and text."
         raise SummitError("there is no such folder", remedy, folder)
-    for name in ("wav.scp", "text"):
-        if not (folder / name).is_file():
-            remedy = f"Write it, with lines of `{_COLUMNS[name]}`."
+    paths = {}
+    for name, columns in _COLUMNS.items():
+        # Notepad and TextEdit add .txt to a name.
+        if path := next(filter(Path.exists, (folder / name, folder / f"{name}.txt")), None):
+            paths[name] = path
+        elif name in ("wav.scp", "text"):
+            remedy = f"Write it, with lines of `{columns}`."
             problems.add("the file is missing", remedy, folder / name)
     problems.raise_any()
-    present = [name for name in _COLUMNS if (folder / name).exists()]
-    return {name: _read_table(folder / name, problems) for name in present}
+    tables = {name: _read_table(path, problems) for name, path in paths.items()}
+    if named := [row for row in tables.get("segments", {}).values() if len(row.value.split()) == 4]:
+        _log.warning("%s: the channel is ignored, and all channels are mixed", named[0].place)
+    return tables
 
 
 def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]:
@@ -128,7 +123,7 @@ def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]
 
     spans = {}
     for id, text in sorted(texts.items()):
-        if speakers and (id not in speakers or len(speakers[id].value.split()) != 1):
+        if speakers and not (id in speakers and speakers[id].value):
             remedy = f"Give it one line of `{_COLUMNS['utt2spk']}` there."
             problems.add(f"utt2spk has no speaker for {id}", remedy, text.place)
         if id not in tables[listing]:
@@ -139,10 +134,12 @@ def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]
         else:
             with problems.collecting():
                 spans[id] = _parse_span(tables[listing][id], recordings)
-    audio = {}
+    # Kaldi's relative paths start where its scripts run, which is two levels above data/NAME.
+    real = folder.resolve()
+    audio, finder = {}, PathFinder([Path.cwd(), real, *real.parents[:2]])
     for name in sorted({span.recording for span in spans.values()}):
         with problems.collecting():
-            audio[name] = _locate_audio(recordings[name], folder.resolve(), allow_commands)
+            audio[name] = _locate_audio(recordings[name], finder, allow_commands)
     problems.raise_any()
 
     for name, ids in ((listing, tables[listing]), ("phones.ctm", phone_times)):
@@ -151,7 +148,7 @@ def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]
     return [
         Utterance(
             id,
-            speakers[id].value if speakers else id,
+            "_".join(speakers[id].value.split()) if speakers else id,
             audio[span.recording],
             tuple(texts[id].value.split()),
             span.start,

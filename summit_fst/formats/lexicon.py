@@ -1,5 +1,6 @@
 """Pronouncing dictionaries: CMUdict, Kaldi's lexicon and lexiconp, and MFA's."""
 
+import logging
 import math
 import re
 from bisect import bisect_left, bisect_right
@@ -8,7 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.text import read_lines, read_text, word_key, write_compressed_by_name
+from summit_fst.formats.lists import Numbered, is_table, table_rows
+from summit_fst.formats.text import numbered_lines, read_text, word_key, write_compressed_by_name
+
+_log = logging.getLogger(__name__)
 
 
 class Pronunciation(NamedTuple):
@@ -19,11 +23,15 @@ class Pronunciation(NamedTuple):
 Lexicon = Mapping[str, tuple[Pronunciation, ...]]
 """Keyed by `word_key(word)`."""
 
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|\.\d++)(?:[eE][-+]?\d+)?")
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _STRESS = re.compile(r"(?<=[^\W\d_])[012]$")
 _LAST_CELL = re.compile(r"(?<=.)[,;]([^,;]+)$")
 _ARPABET = re.compile(r"[A-Z]{1,2}[012]?")
+_HEADER = re.compile(r"(?i)words?\s[^#;]*\b(phones|phonemes|pronunciations?|transcription)\b.*")
+# The phones that Kaldi, MFA and Sphinx give to noises, which a model without them takes for pauses.
+_NOISES = ("spn", "nsn", "+spn+", "+nsn+")
+_SILENCE = "sil"
 _MOST_NUMERIC_COLUMNS = 4
 _EXAMPLE = "Write a word and then its phones, as in `hello HH AH L OW`."
 
@@ -34,6 +42,8 @@ class _PhoneNames(dict[str, str | None]):
     def __init__(self, phones: Collection[str] | None) -> None:
         super().__init__({phone: phone for phone in phones or ()})
         self.known = None if phones is None else {phone.lower(): phone for phone in phones}
+        if self.known and _SILENCE in self.known:
+            self.known = dict.fromkeys(_NOISES, self.known[_SILENCE]) | self.known
 
     def __missing__(self, symbol: str) -> str | None:
         lower = symbol.lower()
@@ -66,10 +76,12 @@ def _fields(line: str, names: _PhoneNames) -> tuple[str, str, list[str]] | None:
             symbols = _without_comment(symbols, names)
         return columns[0].strip(), columns[1], symbols
     word, *symbols = line.split()
-    if len(columns) == 2 and " " in columns[0].strip() and word[0] not in "#;":
+    if len(columns) > 1 and " " in columns[0].strip() and word[0] not in "#;":
         second = symbols[0]
         if not (names.plausible(second) or _NUMBER.fullmatch(second)):
-            word, symbols = " ".join(columns[0].split()), columns[1].split()
+            word, symbols = " ".join(columns[0].split()), " ".join(columns[1:]).split()
+    if symbols and _VARIANT.fullmatch(f" {symbols[0]}", 1):
+        del symbols[0]
     if "#" in line or ";" in line:
         symbols = _without_comment(symbols, names)
         # CMUdict has the words #HASH-MARK and ;SEMI-COLON.
@@ -84,6 +96,21 @@ def _fields(line: str, names: _PhoneNames) -> tuple[str, str, list[str]] | None:
     return _VARIANT.sub("", word), symbols[0] if numbers else "1", symbols[numbers:]
 
 
+def _entries(path: Path) -> list[Numbered]:
+    """The lines, less a spreadsheet's header, commas and quotes."""
+    text = read_text(path)
+    lines = list(numbered_lines(text))
+    first = next((line for _, line in lines if line[0] not in "#;"), "")
+    if is_table(path) and re.match(r'[^\t]*[,;]|"[^"]*"\t', first):
+        lines = [(number, "\t".join(cells).strip()) for number, cells in table_rows(text, path)]
+    if lines and _HEADER.fullmatch(lines[0][1][:200]):
+        del lines[0]
+    words = (line.split(maxsplit=1)[0] for _, line in lines if line[0] not in "#;")
+    if all(len(word) > 1 and word[-1] in ",:" for word in words):  # As in `go: G OW`.
+        lines = [(number, re.sub(r"^(\S+)[,:](?=\s)", r"\1", line)) for number, line in lines]
+    return lines
+
+
 def read_lexicon(
     path: Path, phones: Collection[str] | None = None
 ) -> dict[str, tuple[Pronunciation, ...]]:
@@ -93,7 +120,7 @@ def read_lexicon(
     """
     names = _PhoneNames(phones)
     lexicon: dict[str, tuple[Pronunciation, ...]] = {}
-    for number, line in read_lines(path):
+    for number, line in _entries(path):
         if (fields := _fields(line, names)) is None:
             continue
         word, written_probability, symbols = fields
@@ -119,12 +146,16 @@ def read_lexicon(
                 number,
             )
         key = word_key(word)
+        if key.endswith(")") and _VARIANT.sub("", key) in lexicon:
+            key = _VARIANT.sub("", key)
         if key in lexicon:
             merged = dict(lexicon[key])
             merged[spoken] = max(probability, merged.get(spoken, 0.0))
             lexicon[key] = tuple(map(Pronunciation._make, merged.items()))
         else:
             lexicon[key] = (Pronunciation(spoken, probability),)
+    if not lexicon:
+        _log.warning("%s: holds no pronunciations", path)
     return lexicon
 
 

@@ -1,12 +1,13 @@
 """Phonological rule files. lexicons/english.rules shows the notation."""
 
+import os
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.text import read_text
+from summit_fst.formats.text import numbered_lines, read_text
 from summit_fst.resources import bundled
 
 BOUNDARY = "#"
@@ -18,6 +19,13 @@ _RULE = re.compile(
     r"(?:\sfor\s+(?P<variable>[A-Z]\w*)\s+in\s(?P<values>.+))?"
 )
 _ITEM = re.compile(r"\{[^{}]*\}|\S+")
+# What word processors and phonologists make of the notation.
+_TYPOGRAPHY = (
+    (r"→|\uf0e0|[\u2013—]>|-->", "->"),
+    (r"(?<!\S)[\u2013—∅](?!\S)", "-"),
+    (r"(?<!\S)__+(?!\S)", "_"),
+    (r"(?<=\w), ", " "),
+)
 _NOTATION = "Write `CLASS = phones` or `name: from -> to / left _ right`."
 
 Context = tuple[tuple[str, ...], ...]  # each item is a choice of phones, or one boundary
@@ -42,10 +50,27 @@ def rule_text(name_or_path: str) -> str:
     if name_or_path == "none":
         return ""
     path = bundled("lexicons") / f"{name_or_path}.rules"
-    path = path if path.is_file() else Path(name_or_path)
+    if not os.path.isfile(path):  # noqa: PTH113 - Path raises on long names
+        path = Path(os.path.expanduser(name_or_path))  # noqa: PTH111 - and on unknown users
     text = read_text(path)
     parse_rules(text, (), path)
     return text
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    for number, line in numbered_lines(text):
+        line = " ".join(line.partition(";")[0].split())
+        for typed, meant in _TYPOGRAPHY:
+            line = re.sub(typed, meant, line)
+        if line and not line.startswith("#"):
+            yield number, line
+
+
+def idle_rules(text: str, phones: Collection[str]) -> list[str]:
+    """The names of the rules that can never apply to these phones."""
+    written = (found["name"] for _, line in _statements(text) if (found := _RULE.fullmatch(line)))
+    used = {rule.name for rule in parse_rules(text, phones)}
+    return [name for name in dict.fromkeys(written) if name not in used]
 
 
 def parse_rules(text: str, phones: Collection[str], path: Path | None = None) -> tuple[Rule, ...]:
@@ -53,12 +78,11 @@ def parse_rules(text: str, phones: Collection[str], path: Path | None = None) ->
     become one rule."""
     classes: dict[str, frozenset[str]] = {}
     rules: list[Rule] = []
-    for number, line in enumerate(text.split("\n"), 1):
-        line = line.partition(";")[0].strip()
+    for number, line in _statements(text):
         try:
             if defined := _CLASS.fullmatch(line):
                 classes[defined[1]] = _members(defined[2].split(), classes)
-            elif line and (rule := _restricted(_rule(line, classes), phones)):
+            elif rule := _restricted(_rule(line, classes), phones):
                 if rules and rules[-1]._replace(changes=()) == rule._replace(changes=()):
                     rule = rule._replace(changes=rules.pop().changes + rule.changes)
                 rules.append(rule)

@@ -1,5 +1,6 @@
 """The one reader behind every text format: compression, encoding, line ends and NFC."""
 
+import bz2
 import codecs
 import gzip
 import io
@@ -14,6 +15,8 @@ from pathlib import Path
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import atomic_file
+from summit_fst.formats.code_pages import guess_text
+from summit_fst.formats.signatures import SAVE_AS_UTF8, refuse_known_kind
 
 log = logging.getLogger(__name__)
 
@@ -30,18 +33,16 @@ _BYTE_ORDER_MARKS = (
 )
 _WESTERN = ("ascii", "cp1252", "iso8859-1", "iso8859-15")
 _NOT_CHARACTER_SETS = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "undefined")
-_STRAY_BYTES = {
-    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
-}
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a]")
-# What other code pages look like when read as Windows-1252: a byte that it lacks, a word of
-# nothing but accents, a symbol inside a word, or a capital that ends one.
-_MISREAD = re.compile(
-    r"\ufffd|[\xc0-\xff]{4}|[^\x00-\x7f]{5}"
-    r"|[A-Za-z][\xa1-\xac\xaf-\xb3\xb5\xb6\xb8-\xbf\u0192\u02c6\u02dc\u2020\u2021\u201a\u201e][a-z]"
-    r"|[a-z][\u0152\u0160\u0178\u017d]"
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\v", "\x85", "\u2028", "\u2029")
+# Joined files have byte-order marks in the middle. Pasted text has soft hyphens, zero-width
+# spaces and marks of direction. A joiner counts only in the scripts and emoji that need it.
+_INVISIBLE = (
+    r"[\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]"
+    r"|[\u200c\u200d](?<![^\0-\u024f].)"
 )
-_SAVE_AS_UTF8 = "Save it as plain text in UTF-8."
+_COLOUR = r"\x1b\[[\d;]*[mK]"
+_CODE_FENCE = r"(?m)^```\w*$"
 
 
 def word_key(word: str) -> str:
@@ -71,13 +72,15 @@ def _inflate(stream: io.BufferedIOBase, path: Path) -> bytes:
 
 
 def read_bytes(path: Path) -> bytes:
-    """The bytes of a file, inflated if it is gzip or xz."""
+    """The bytes of a file, inflated if it is gzip, bzip2 or xz."""
     try:
         data = path.read_bytes()
     except OSError as error:
         raise SummitError(f"cannot be read ({error.strerror})", "Check the path.", path) from error
     if data.startswith(b"\x1f\x8b"):
         return _inflate(gzip.GzipFile(fileobj=io.BytesIO(data)), path)
+    if data[:3] == b"BZh" and data[4:10] == b"1AY&SY":
+        return _inflate(bz2.BZ2File(io.BytesIO(data)), path)
     if data.startswith(b"\xfd7zXZ\x00"):
         return _inflate(lzma.LZMAFile(io.BytesIO(data)), path)
     return data
@@ -126,33 +129,27 @@ def _character_set(declared: str, path: Path) -> str:
 
 def _refuse_binary(text: str, path: Path) -> None:
     sample = text[:_SAMPLE_BYTES]
-    many_controls = len(_CONTROL.findall(sample)) > 1 + len(sample) / 100
-    if "\0" in text or many_controls or text.startswith(("%PDF-", "{\\rtf")):
-        raise SummitError("is not a plain text file", f"Check the path. {_SAVE_AS_UTF8}", path)
+    if "\0" in text or len(_CONTROL.findall(sample)) > 1 + len(sample) / 100:
+        raise SummitError("is not a plain text file", f"Check the path. {SAVE_AS_UTF8}", path)
 
 
 def _guess(data: bytes, path: Path) -> str:
-    """Text that is not wholly UTF-8, and does not say what it is."""
-    western = data.decode("cp1252", "replace")
-    _refuse_binary(western, path)
-    as_utf8 = data.decode("utf-8", "replace")
-    bad_bytes = as_utf8.count("\ufffd")
-    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) >= 2 * bad_bytes:
-        # Mostly UTF-8, with a few bytes added by another editor.
-        return data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
-    oddities = len(_MISREAD.findall(western))
-    if "\ufffd" not in western and oddities <= len(re.findall(r"[^\x00-\x7f]+", western)) / 10:
-        return western
-    from charset_normalizer import from_bytes
+    _refuse_binary(data[:_SAMPLE_BYTES].decode("latin-1"), path)
+    return guess_text(data, path)
 
-    best = from_bytes(data, cp_exclusion=["utf_16_be", "utf_16_le"]).best()
-    if best is None:
-        raise SummitError("is in an encoding that cannot be told", _SAVE_AS_UTF8, path)
-    log.warning("%s: not UTF-8; read as %s. %s", path, best.encoding, _SAVE_AS_UTF8)
-    return str(best)
+
+def _with_appended_utf16(data: bytes) -> str | None:
+    """PowerShell's `>>` adds lines of UTF-16 to a file of UTF-8."""
+    cut = data.rfind(b"\n", 0, max(data.find(b"\0"), 0)) + 1
+    if cut < 3 or not data[cut] or not data.endswith(b"\r\0\n\0"):
+        return None
+    head, tail = _decoded(data[:cut], "utf-8"), _decoded(data[cut:], "utf-16-le")
+    return head + tail if head and tail else None
 
 
 def _decode(data: bytes, path: Path, declared: str | None) -> str:
+    if text := _with_appended_utf16(data):
+        return text
     if form := _unicode_form(data):
         try:
             return data.decode(form)
@@ -160,7 +157,7 @@ def _decode(data: bytes, path: Path, declared: str | None) -> str:
             if form == "utf-8-sig":
                 return _guess(data.removeprefix(codecs.BOM_UTF8), path)
             raise SummitError(
-                f"is not a text file, or is damaged {form.upper()}", _SAVE_AS_UTF8, path
+                f"is not a text file, or is damaged {form.upper()}", SAVE_AS_UTF8, path
             ) from error
     encodings = ["utf-8"]
     if declared:
@@ -175,29 +172,41 @@ def _decode(data: bytes, path: Path, declared: str | None) -> str:
             return text
     text = _guess(data, path)
     if declared:
-        log.warning("%s: not in %s, as it declares. %s", path, declared, _SAVE_AS_UTF8)
+        log.warning("%s: not in %s, as it declares. %s", path, declared, SAVE_AS_UTF8)
     return text
 
 
+def plain_text(text: str) -> str:
+    """In NFC, with "\\n" line ends, and without what cannot be seen."""
+    for line_end in _LINE_ENDS:
+        text = text.replace(line_end, "\n")
+    if "\x1b" in text:
+        text = re.sub(_COLOUR, "", text)
+    return text if text.isascii() else unicodedata.normalize("NFC", re.sub(_INVISIBLE, "", text))
+
+
 def decode_text(data: bytes, path: Path, declared: str | None = None) -> str:
-    """Text in NFC with "\\n" line ends. `declared` is an encoding that the file itself names."""
+    """The `plain_text` of a file. `declared` is an encoding that the file itself names."""
+    refuse_known_kind(data, path)
     text = _decode(data, path, declared).removesuffix("\x1a")
     _refuse_binary(text, path)
-    for line_end in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029"):
-        text = text.replace(line_end, "\n")
-    # Joined files have byte-order marks in the middle, and pasted text has zero-width spaces.
-    return unicodedata.normalize("NFC", text.replace("\ufeff", "").replace("\u200b", ""))
+    text = plain_text(text)
+    return re.sub(_CODE_FENCE, "", text) if text.startswith("```") else text
 
 
 def read_text(path: Path) -> str:
     return decode_text(read_bytes(path), path)
 
 
-def read_lines(path: Path) -> Iterator[tuple[int, str]]:
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """Each line that is not blank, stripped, with its number from 1."""
-    for number, line in enumerate(read_text(path).split("\n"), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         if stripped := line.strip():
             yield number, stripped
+
+
+def read_lines(path: Path) -> Iterator[tuple[int, str]]:
+    return numbered_lines(read_text(path))
 
 
 def write_compressed_by_name(path: Path, text: str) -> None:

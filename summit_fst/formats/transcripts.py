@@ -2,20 +2,22 @@
 
 import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path, PureWindowsPath
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.ctm import read_ctm
+from summit_fst.formats.ctm import parse_ctm
+from summit_fst.formats.lists import Numbered, heading_key, is_table, table_rows
 from summit_fst.formats.problems import Problems
-from summit_fst.formats.text import read_lines
+from summit_fst.formats.text import numbered_lines, plain_text, read_lines, read_text
 
 # Sphinx writes a score after the id.
-_TRN = re.compile(r"(.*?)\(\s*([^()\s]+)(?:\s+-?[\d.]+)?\s*\)")
+_TRN = re.compile(r"(.*?)\(\s*+([^()\s]++)(?:\s++-?[\d.]++)?\s*+\)")
 # The decimal point tells a CTM line from a Kaldi line of spoken digits.
 _CTM = re.compile(r"\S+\s+\S+\s+(\d*\.\d+\s+[\d.]+|\d+\s+\d*\.\d+)\s+\S.*")
 _JSON = re.compile(r'\{\s*".*')
+_WORD_COLUMNS = ("text", "transcript", "transcription", "sentence", "words")
 _SENTENCE_MARKS = ("<s>", "</s>")
 
 _Entry = tuple[str, Sequence[str]]
@@ -35,14 +37,15 @@ def _trn_entry(line: str) -> _Entry:
     match = _TRN.fullmatch(line)
     if not match:
         raise SummitError("the line has no id", "End it with the utterance's id in parentheses.")
-    return match[2], [word for word in match[1].split() if word not in _SENTENCE_MARKS]
+    return match[2], [word for word in match[1].split() if word.lower() not in _SENTENCE_MARKS]
 
 
 def _json_entry(line: str) -> _Entry:
     try:
         result = json.loads(line)
         # A Windows path splits at either kind of slash.
-        return PureWindowsPath(result["file"]).stem, (result["text"] or "").split()
+        stem = PureWindowsPath(result["file"]).stem
+        return plain_text(stem), plain_text(result["text"] or "").split()
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError) as error:
         raise SummitError(
             'the line is not a JSON object with "file" and "text"',
@@ -50,10 +53,12 @@ def _json_entry(line: str) -> _Entry:
         ) from error
 
 
-def _read(path: Path, entry: Callable[[str], _Entry], comment: str) -> dict[str, Transcript]:
+def _read(
+    lines: Iterable[Numbered], path: Path, entry: Callable[[str], _Entry], comment: str = ";;"
+) -> dict[str, Transcript]:
     found: dict[str, Transcript] = {}
     problems = Problems(path)
-    for number, line in read_lines(path):
+    for number, line in lines:
         if line.startswith(comment):
             continue
         try:
@@ -69,32 +74,47 @@ def _read(path: Path, entry: Callable[[str], _Entry], comment: str) -> dict[str,
     return found
 
 
+def _table_lines(text: str, path: Path) -> list[Numbered]:
+    """The first column is the id. The words are under their heading, or else in all the others."""
+    rows, words = table_rows(text, path), slice(1, None)
+    for column, heading in enumerate(rows[0][1] if rows else ()):
+        if column and heading_key(heading) in _WORD_COLUMNS:
+            rows, words = rows[1:], slice(column, column + 1)
+            break
+    if lacking := [line for line, cells in rows if not cells[0]]:
+        raise SummitError("the row has no id", "Put it in the first column.", path, lacking[0])
+    return [(line, " ".join([cells[0], *cells[words]])) for line, cells in rows]
+
+
 def read_kaldi_text(path: Path) -> dict[str, Transcript]:
     """Lines of `id words`."""
-    return _read(path, _kaldi_entry, ";;")
+    return _read(read_lines(path), path, _kaldi_entry)
 
 
 def read_trn(path: Path) -> dict[str, Transcript]:
     """Lines of `words (id)`, without `<s>` and `</s>`."""
-    return _read(path, _trn_entry, ";")
+    return _read(read_lines(path), path, _trn_entry, ";")
 
 
 def read_transcripts(path: Path) -> dict[str, tuple[str, ...]]:
     """The words of each utterance. Most lines decide the format, so a bad one is named."""
-    lines = [line for _, line in read_lines(path) if not line.startswith(";")]
+    text = read_text(path)
+    numbered = list(numbered_lines(text))
+    lines = [line for _, line in numbered if not line.startswith(";")]
 
     def is_format(suffix: str, pattern: re.Pattern[str]) -> bool:
         matches = sum(1 for line in lines if pattern.fullmatch(line))
         return path.suffix.lower() == suffix or 2 * matches > len(lines)
 
     if is_format(".jsonl", _JSON):
-        found = _read(path, _json_entry, ";;")
+        found = _read(numbered, path, _json_entry)
     elif is_format(".ctm", _CTM):
-        return {id: tuple(item.label for item in timed) for id, timed in read_ctm(path).items()}
+        timed = parse_ctm(numbered, path)
+        return {id: tuple(item.label for item in items) for id, items in timed.items()}
     elif is_format(".trn", _TRN):
-        found = read_trn(path)
+        found = _read(numbered, path, _trn_entry, ";")
     else:
-        found = read_kaldi_text(path)
+        found = _read(_table_lines(text, path) if is_table(path) else numbered, path, _kaldi_entry)
     return {id: transcript.words for id, transcript in found.items()}
 
 

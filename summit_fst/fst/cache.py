@@ -2,17 +2,14 @@
 
 import hashlib
 import logging
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-import platformdirs
-
 from summit_fst.errors import SummitError
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.fst.store import read_graph, write_graph
-from summit_fst.resources import code_digest
+from summit_fst.resources import cache_folder, code_digest
 
 _MOST_BYTES = 2**30
 _log = logging.getLogger(__name__)
@@ -24,9 +21,8 @@ def digest(data: bytes) -> str:
 
 def cached_graph(inputs: object, make: Callable[[], CompiledGraph]) -> CompiledGraph:
     """`inputs` are compared by their repr. A cache that cannot be used costs only time."""
-    root = os.environ.get("SUMMIT_CACHE") or platformdirs.user_cache_dir("summit-fst")
     name = digest(repr((code_digest(), inputs)).encode())
-    path = Path(root) / "graphs" / f"{name}.graph"
+    path = cache_folder() / "graphs" / f"{name}.graph"
     with suppress(SummitError):
         graph = read_graph(path)
         with suppress(OSError):

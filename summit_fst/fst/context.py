@@ -4,6 +4,7 @@ import numpy as np
 
 from summit_fst.fst.openfst import Fst, from_arrays
 from summit_fst.fst.phonetics import Phonetics
+from summit_fst.fst.store import first_contexts
 
 
 class ContextDependency:
@@ -17,8 +18,7 @@ class ContextDependency:
         """`classes` is [left, phone, right], with length 1 for a side that makes no difference."""
         self._alphabet, self.first_label = phonetics.alphabet, phonetics.label_count
         self._shape = classes.shape
-        _, first, inverse = np.unique(classes, return_index=True, return_inverse=True)
-        self._labels = self.first_label + 2 * first[inverse].reshape(classes.shape)
+        self._labels = self.first_label + 2 * first_contexts(classes)
         self.looks_ahead = classes.shape[2] > 1
         self.fst = (self._delayed() if self.looks_ahead else self._immediate()).arcsort("olabel")
 

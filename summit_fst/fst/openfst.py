@@ -38,6 +38,10 @@ def from_arrays(source: Any, target: Any, input: Any, output: Any, cost: Any, fi
     arcs, states = np.empty(len(source), ARC), np.empty(len(final), _STATE)
     arcs["input"], arcs["output"], arcs["cost"], arcs["target"] = input, output, cost, target
     states["final"] = final
+    # OpenFst does not check its weights, and would determinize a NaN for ever.
+    if not ((arcs["cost"] > -np.inf).all() and (states["final"] > -np.inf).all()):
+        remedy = "Give weights and probabilities of ordinary size."
+        raise SummitError("a weight is too large or too small to compute with", remedy)
     states["arcs"] = np.bincount(source, minlength=len(states))
     states["first"] = np.cumsum(states["arcs"]) - states["arcs"]
     states["no_input"] = np.bincount(source[arcs["input"] == 0], minlength=len(states))

@@ -37,17 +37,6 @@ def write_graph(path: Path, graph: CompiledGraph) -> None:
     write_arrays(path, arrays | {_DIGEST: _as_bytes(arrays_digest(arrays))})
 
 
-def is_graph_file(path: Path) -> bool:
-    """Whether the file begins as safetensors does, with a length and a JSON object."""
-    if not path.is_file():
-        return False
-    try:
-        with path.open("rb") as stream:
-            return stream.read(10)[4:] == b'\0\0\0\0{"'
-    except OSError:
-        return False
-
-
 def read_graph(path: Path) -> CompiledGraph:
     arrays = read_arrays(path)
 
@@ -80,7 +69,12 @@ def read_graph(path: Path) -> CompiledGraph:
         raise SummitError(problem, "Make it again with `summit compile`.", path) from error
 
 
+def first_contexts(classes: np.ndarray) -> np.ndarray:
+    """For each context, the flat index of the first that scores alike, which stands for it."""
+    _, first, inverse = np.unique(classes, return_index=True, return_inverse=True)
+    return first[inverse].reshape(classes.shape)
+
+
 def context_digest(classes: np.ndarray) -> str:
     """The same for two models exactly if they tell the same contexts apart."""
-    _, first, inverse = np.unique(classes, return_index=True, return_inverse=True)
-    return arrays_digest({"first": first[inverse].reshape(classes.shape).astype("<i4")})
+    return arrays_digest({"first": first_contexts(classes).astype("<i4")})

@@ -30,12 +30,14 @@ UNITS = _table(
     lbs: pound~; oz: ounce~, ounce; ml: milliliter~; ms: millisecond~; sec: second~; min: minute~;
     h: hour~, h.; hr: hour~; hrs: hour~; hz: hertz; khz: kilo hertz; mhz: megahertz;
     k: k., thousand;
-    kb: kilobyte~; mb: megabyte~; gb: gigabyte~; tb: terabyte~; w: watt~, w.; kw: kilowatt~"""
+    kb: kilobyte~; mb: megabyte~; gb: gigabyte~; tb: terabyte~; w: watt~, w.; kw: kilowatt~;
+    \u03bcm: micrometer~, micron~"""
 )
 
 SYMBOLS = _table(
     """&: and; +: plus; @: at; %: percent; =: equals; °: degrees; \u00d7: times, by; ÷: divided by;
-    §: section; $: dollar, dollars; £: pound, pounds; €: euro, euros"""
+    §: section; $: dollar, dollars; £: pound, pounds; €: euro, euros; ¥: yen;
+    ₹: rupees, rupee; ¢: cents, cent; ‰: per mill; ±: plus or minus"""
 )
 
 # Silent beside a word, but said when they stand alone, as on a keypad.

@@ -29,6 +29,7 @@ _PLAIN_MARKS = str.maketrans(
     dict.fromkeys("\u2018\u2019\u02bb\u02bc\u00b4`", "'")
     | dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
     | {"\u00ad": "", "\u2122": "", "\u00ba": "°", "\u2044": "/"}
+    | {"№": " number ", "㎡": " square meters ", "㎝": " centimeters ", "㎜": " millimeters "}
 )
 _LOOK_ALIKES = {"$": "s", "!": "i"}  # Inside a stage name.
 _SURROUNDING = '"()[]{}<>*,;:!?\u201c\u201d\u201e\u00ab\u00bb\u00bf\u00a1\u2014'
@@ -48,7 +49,8 @@ def _spelled(letters: str) -> str:
 
 def _measure(amount: str, unit: str) -> list[str]:
     names = [name.replace("~", "" if amount == "1" else "s") for name in UNITS[unit.lower()]]
-    return [f"{said} {name}" for name in names for said in numbers.quantity(amount)]
+    amounts = numbers.quantity(amount) if amount else [""]
+    return [f"{said} {name}" for name in names for said in amounts]
 
 
 def _time_of_day(hours: str, minutes: str | None, half: str) -> list[str]:
@@ -85,6 +87,7 @@ _PATTERNS: list[tuple[str, Callable[..., list[str]]]] = [
     (r"(?<=\d)\.(?=\d)", lambda: ["point", "dot"]),
     (r"(?<=[a-z\d])\.(?=[a-z]{2})", lambda: ["dot", ""]),
     (r"(?<=\w)/(?=\w)", lambda: ["", "slash"]),
+    (rf"((?i:°[cf]|\u03bcm))(?!{_LETTER})", lambda unit: _measure("", unit)),
     (r"#(?=\d)", lambda: ["number"]),
     (r"(?<=\b[A-Ga-g])#", lambda: ["sharp"]),
 ]

@@ -119,8 +119,9 @@ class Experiment:
                 GraphBuilder(self.model, with_values(self.model.config, changes))
             )
             write_graph(folder / "graph", graph)
+            settings = {k: v for k, v in changes.items() if not k.startswith("phonology.")}
             recognizer = Recognizer(
-                folder / "graph", model=self.model.folder, nbest=nbest, settings=changes
+                folder / "graph", model=self.model.folder, nbest=nbest, settings=settings
             )
             (folder / "graph").unlink()
             self._recognize_all(recognizer, utterances, folder)

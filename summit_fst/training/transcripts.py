@@ -2,15 +2,25 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from summit_fst.formats.kaldi import Utterance
 from summit_fst.formats.lexicon import Lexicon, read_lexicon
 from summit_fst.formats.problems import Problems
-from summit_fst.formats.text import word_key
+from summit_fst.formats.sentences import split_sentence
+from summit_fst.formats.text import read_text, word_key
 from summit_fst.model import open_model
 
 _log = logging.getLogger(__name__)
+_BORROWED = "The pronunciations come from the English model of summit-fst, whose notice follows."
+
+
+class Transcribed(NamedTuple):
+    utterances: list[Utterance]
+    lexicon: Lexicon
+    notice: str  # which must go with a model that holds the lexicon
 
 
 def _problems(utterances: Sequence[Utterance]) -> Problems:
@@ -44,14 +54,28 @@ def phone_set(utterances: Sequence[Utterance], lexicon: Lexicon, silence: str) -
     return tuple(sorted(phones))
 
 
-def lexicon_for(folder: Path, given: Path | None, utterances: Sequence[Utterance]) -> Lexicon:
+def with_lexicon(folder: Path, given: Path | None, utterances: Sequence[Utterance]) -> Transcribed:
     """The given lexicon, or one where Kaldi users keep it, or the package's for the words said."""
     places = (folder, folder / "..", folder / "../local/dict")
     nearby = (place / name for place in places for name in ("lexiconp.txt", "lexicon.txt"))
     if path := given or next(filter(Path.is_file, nearby), None):
         _log.info("Using the lexicon %s", path)
-        return read_lexicon(path)
+        lexicon = read_lexicon(path)
+        return Transcribed([_unpunctuated(u, lexicon) for u in utterances], lexicon, "")
     _log.info("Using the package's lexicon; lexicon=PATH gives another")
-    english = open_model().lexicon
-    said = {word_key(word) for utterance in utterances for word in utterance.words}
-    return {word: english[word] for word in sorted(said) if word in english}
+    model = open_model()
+    plain = [_unpunctuated(utterance, model.lexicon) for utterance in utterances]
+    said = {word_key(word) for utterance in plain for word in utterance.words}
+    lexicon = {word: model.lexicon[word] for word in sorted(said) if word in model.lexicon}
+    return Transcribed(plain, lexicon, f"{_BORROWED}\n\n{read_text(model.folder / 'NOTICE')}")
+
+
+def _unpunctuated(utterance: Utterance, lexicon: Lexicon) -> Utterance:
+    """A word that the lexicon lacks sheds its punctuation, if the lexicon has what is left."""
+    words: list[str] = []
+    for word in utterance.words:
+        parts = (word,) if word_key(word) in lexicon else split_sentence(word)
+        # Brackets and stars may mark a noise, which is not to be taken for the word inside.
+        is_known = all(word_key(part) in lexicon for part in parts) and word[0] not in "({*"
+        words += parts if is_known else [word]
+    return replace(utterance, words=tuple(words))

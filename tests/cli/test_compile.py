@@ -7,6 +7,7 @@ import pynini
 import pytest
 
 from summit_fst.formats.arpa import read_arpa
+from summit_fst.model import open_model
 from summit_fst.resources import bundled
 
 
@@ -134,3 +135,21 @@ def test_a_grammar_with_too_many_phones_is_refused_by_rule(summit, tmp_path):
     status, _, log = summit("compile", grammar, "limits.grammar_arcs=1000")
     assert status == 2
     assert "own.jsgf:3:" in log and "<a>" in log
+
+
+def test_a_lower_limit_holds_even_for_a_graph_in_the_cache(summit):
+    assert summit("compile", "yes_no")[0] == 0
+    status, _, log = summit("compile", "yes_no", "limits.grammar_arcs=5")
+    assert status == 2 and "limits.grammar_arcs" in log
+
+
+def test_a_new_english_model_renews_the_graphs_that_borrow_from_it(
+    summit, hummed, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("SUMMIT_CACHE", str(tmp_path))
+    words, english = ("compile", jsgf(tmp_path, "public <a> = rise;")), open_model()
+    for identity in ("old", "old", "new"):
+        monkeypatch.setattr("summit_fst.graph_source.open_model", lambda: english)
+        monkeypatch.setattr(english, "identity", identity)
+        assert summit(*words, f"model={hummed / 'model'}")[0] == 0
+    assert len(list((tmp_path / "graphs").iterdir())) == 2

@@ -2,6 +2,7 @@ import io
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -70,3 +71,11 @@ def test_parse_imports_neither_numba_nor_pynini():
     )
     done = subprocess.run([sys.executable, "-c", script], input=b"no\n", capture_output=True)
     assert done.stdout.decode().splitlines() == ["match\tno\t<answer>\tanswer=no", "set()"]
+
+
+def test_a_compiled_graph_is_parsed_like_its_grammar(parse):
+    graph = Path(__file__).parents[1] / "stored/version-1-lights.graph"
+    _, out, _ = parse(b"kitchen lights on\n", graph, "format=json")
+    assert json.loads(out)["slots"] == {"room": "kitchen", "state": "on"}
+    assert "takes no rule" in parse(b"", graph, "rule=command")[2]
+    assert "from an n-gram" in parse(b"", graph.parent / "version-1-network/trigram.graph")[2]

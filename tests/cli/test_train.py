@@ -119,3 +119,13 @@ def test_files_that_only_have_a_models_names_are_never_replaced(summit, data, tm
     (tmp_path / "mine/lm.arpa.gz").write_text("mine")
     assert summit("train", f"data={data}", f"out={tmp_path / 'mine'}")[0] == 2
     assert contents(tmp_path / "mine") == {"lm.arpa.gz": b"mine"}
+
+
+def test_a_model_that_borrows_english_words_holds_their_notice(summit, hummed, tmp_path):
+    data = shutil.copytree(hummed / "data", tmp_path / "data")
+    (data / "lexicon.txt").unlink()
+    passes = [f"training.{kind}_passes=0" for kind in ("boundary", "segment", "context")]
+    words = (f"data={data}", f"out={tmp_path / 'm'}", "training.dev_share=0", *passes)
+    assert summit("train", *words)[0] == 0
+    assert "Carnegie Mellon University. All rights" in (tmp_path / "m/NOTICE").read_text("utf-8")
+    assert not (hummed / "model/NOTICE").exists()

@@ -1,7 +1,7 @@
 import pytest
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.atomic import atomic_file, atomic_folder, write_text
+from summit_fst.formats.atomic import atomic_file, atomic_folder, clear_leftovers, write_text
 
 
 def names(folder):
@@ -45,3 +45,28 @@ def test_a_folder_is_replaced_whole_or_not_at_all(tmp_path):
         write_text(scratch / "new", "")
     assert names(model) == ["new"]
     assert names(tmp_path) == ["model"]
+
+
+def test_leftovers_go_but_a_live_writers_folder_and_a_users_files_stay(tmp_path):
+    with atomic_file(tmp_path / "a") as scratch:
+        scratch.write_text("live")
+        (tmp_path / ".partial-0123abcd").mkdir()
+        (tmp_path / ".partial-0123abcd-old.graph").touch()
+        (tmp_path / ".partial-notes").touch()
+        clear_leftovers(tmp_path)
+    assert names(tmp_path) == [".partial-notes", "a"]
+    assert (tmp_path / "a").read_text() == "live"
+
+
+def test_an_error_inside_a_folder_names_the_place_that_the_user_knows(tmp_path):
+    with pytest.raises(SummitError) as raised, atomic_folder(tmp_path / "model") as scratch:
+        (scratch / "taken").mkdir()
+        write_text(scratch / "taken", "")
+    assert raised.value.path == tmp_path / "model/taken"
+
+
+def test_the_old_folder_comes_back_if_the_new_one_cannot_take_its_place(tmp_path):
+    write_text(tmp_path / "model/old", "")
+    with pytest.raises(SummitError), atomic_folder(tmp_path / "model") as scratch:
+        scratch.rmdir()
+    assert (names(tmp_path), names(tmp_path / "model")) == (["model"], ["old"])

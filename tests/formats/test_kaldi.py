@@ -119,3 +119,28 @@ def test_missing_or_empty_corpus_is_refused(tmp_path):
         read_data_dir(tmp_path)
     with pytest.raises(SummitError, match="the corpus is empty"):
         read_data_dir(data_dir(tmp_path, "", "\n"))
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [
+        ("a b.wav", r".\wav\a b.wav"),
+        ("a b.wav", r"wav/a\ b.wav"),
+        ("a b.wav", "“WAV/A B.WAV”"),
+        ("a b.wav", "~/wav/a b.wav"),
+        ("cafe\u0301\u200e 9\u202fAM.wav", "wav/café 9 AM.wav"),
+    ],
+)
+def test_a_path_written_on_another_system_is_found(tmp_path, monkeypatch, name, written):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    write_sphere(tmp_path / "wav" / name, RAMP)
+    (utterance,) = read_data_dir(data_dir(tmp_path, f"a {written}", "a go"))
+    assert (tmp_path / "wav" / name).samefile(utterance.audio)
+
+
+def test_notepads_suffix_decimal_commas_and_full_names_are_read(tmp_path, audio, caplog):
+    folder = data_dir(tmp_path, f"r {audio}", "a go", segments="a r 0,25 0,5 1", utt2spk="a Bo Li")
+    (folder / "text").rename(folder / "text.txt")
+    (read,) = read_data_dir(folder)
+    assert (read.words, read.speaker, read.start, read.end) == (("go",), "Bo_Li", 0.25, 0.5)
+    assert "segments:1: the channel is ignored" in caplog.text

@@ -80,3 +80,36 @@ def test_any_word_or_phone_survives_writing_and_reading(tmp_path, name):
 def test_a_gzip_lexicon_holds_no_time(tmp_path):
     write_lexicon(tmp_path / "a.gz", {"a": (Pronunciation(("ah",)),)})
     assert (tmp_path / "a.gz").read_bytes()[:8] == b"\x1f\x8b\x08" + bytes(5)
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "Word,Phones\ngo,G OW\ngo,G AO\n"),
+        ("a.csv", 'sep=;\n"go";"1,0";"G OW";\ngo;1;G AO;\n'),
+        ("a.tsv", '"go"\t"G OW"\n"go"\t"G AO"\n'),
+        ("a.txt", "Word\tPronunciation\ngo\tG OW\ngo\tG AO\n"),
+        ("a.txt", "go: G OW\ngo: G AO\n"),
+        ("a.txt", "go G OW\ngo (2) G AO\n"),
+        ("a.txt", "go\t1\tG OW\ngo(2)\t1\tG AO\n"),
+    ],
+)
+def test_a_lexicon_from_a_spreadsheet_or_typed_freely_is_read(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert read_lexicon(tmp_path / name, ["g", "ow", "ao"]) == {
+        "go": (Pronunciation(("g", "ow")), Pronunciation(("g", "ao")))
+    }
+
+
+def test_noises_are_pauses_unless_the_model_has_their_phones(read):
+    text = "<unk> SPN\n[noise] NSN"
+    assert read(text, ["sil", "nsn"]) == {"<unk>": {"sil": 1}, "[noise]": {"nsn": 1}}
+
+
+def test_an_empty_lexicon_is_reported(read, caplog):
+    assert read(";;; nothing yet\n") == {}
+    assert "holds no pronunciations" in caplog.text
+
+
+def test_an_entry_for_the_word_word_is_no_header(read):
+    assert read("word W ER D # the usual pronunciation") == {"word": {"w er d": 1}}

@@ -33,3 +33,12 @@ def test_a_faulty_line_is_named(tmp_path, line, message):
     (tmp_path / "a.rules").write_text(f"V = iy\n\n{line}\n")
     with pytest.raises(SummitError, match=rf"a\.rules:3: .*{message}"):
         rule_text(str(tmp_path / "a.rules"))
+
+
+@pytest.mark.parametrize(
+    "typed", ["a: t → ∅ / {aa, iy} __ #", "# stops\na:\xa0t \u2013> \u2013 / {aa iy} _ #"]
+)
+def test_a_word_processors_arrows_and_dashes_mean_the_same(typed):
+    assert parse_rules(typed, ["t", "aa", "iy"]) == (
+        Rule("a", (Change(("t",), ()),), (("aa", "iy"),), (("#",),)),
+    )

@@ -1,7 +1,8 @@
 import pytest
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.sentences import read_sentences, split_sentence
+from summit_fst.formats.sentences import SPOKEN_SYMBOLS, read_sentences, split_sentence
+from summit_fst.language.spoken import readings
 
 
 @pytest.mark.parametrize(
@@ -29,3 +30,25 @@ def test_comments_and_blanks_are_skipped_and_no_sentence_is_an_error(tmp_path):
     path.write_text("# notes\n")
     with pytest.raises(SummitError, match="holds no sentences"):
         read_sentences(path)
+
+
+@pytest.mark.parametrize("symbol", [*SPOKEN_SYMBOLS, "*", "#"])
+def test_a_symbol_that_is_said_stays_and_has_a_reading(symbol):
+    assert split_sentence(f"say {symbol}.") == ("say", symbol)
+    assert readings(symbol)
+
+
+def test_symbols_with_no_reading_and_doubtful_comments_are_reported(tmp_path, caplog):
+    path = tmp_path / "examples.txt"
+    path.write_text("* * *\nyes 👍\ngo # slowly\n", "utf-8")
+    assert read_sentences(path) == [("yes",), ("go", "#", "slowly")]
+    assert "examples.txt:2: left out, having no spoken form: 👍" in caplog.text
+    assert "examples.txt:3: # is said as a key" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [("℃", "degrees celsius"), ("№5", "number five"), ("9µm", "nine micrometers")],
+)
+def test_a_unit_or_sign_is_said_by_its_name(written, said):
+    assert readings(written)[0] == tuple(said.split())

@@ -1,3 +1,4 @@
+import bz2
 import codecs
 import gzip
 import lzma
@@ -82,7 +83,7 @@ def test_a_file_that_is_not_text_is_refused(data):
         decode_text(data, PATH)
 
 
-@pytest.mark.parametrize("compress", [gzip.compress, lzma.compress])
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
 def test_compression_is_told_from_the_bytes_and_truncation_is_an_error(tmp_path, compress):
     path = tmp_path / "plain.txt"
     path.write_bytes(compress(TEXT.encode()))
@@ -92,7 +93,7 @@ def test_compression_is_told_from_the_bytes_and_truncation_is_an_error(tmp_path,
         read_text(path)
 
 
-@pytest.mark.parametrize("compress", [gzip.compress, lzma.compress])
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
 def test_inflating_past_the_limit_names_the_variable_that_raises_it(
     tmp_path, monkeypatch, compress
 ):
@@ -120,3 +121,70 @@ def test_lines_keep_their_numbers_across_blanks(tmp_path):
 
 def test_case_composition_and_apostrophes_do_not_change_a_key():
     assert word_key("CAFE\u0301\u2019S") == "café's"
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("да мир", "cp1251"),
+        ("开", "gbk"),
+        ("是\n否", "gbk"),
+        ("café crème", "mac_roman"),
+        ("don\u2019t say “go”", "mac_roman"),
+        ("café Müller", "cp850"),
+        ("Þórður", "cp1252"),
+        ("Škoda", "cp1252"),
+    ],
+)
+def test_a_few_words_in_another_code_page_are_read_and_shown(text, encoding, caplog):
+    assert decode_text(text.encode(encoding), PATH) == text
+    assert f"read as {encoding}, which gives {text.splitlines()[0]!r}" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"), [("Dvořák", "cp1250"), ("Doğan", "cp1254"), ("όχι", "cp1253")]
+)
+def test_a_guess_that_may_be_wrong_is_never_silent(text, encoding, caplog):
+    decode_text(f"go\n{text}".encode(encoding), PATH)
+    assert "words.txt:2: not UTF-8" in caplog.text
+
+
+@pytest.mark.parametrize("kept", ["café", "Zoë\u2019s", "привет"])
+def test_stray_bytes_leave_the_utf_8_around_them_alone(kept):
+    data = kept.encode() + " naïve été déjà".encode("cp1252")
+    assert decode_text(data, PATH) == f"{kept} naïve été déjà"
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        ("\u202aBo\u202c Al\xadan\u2060 J\u200do\vEd".encode(), "Bo Alan Jo\nEd"),
+        ("👩\u200d💻".encode(), "👩\u200d💻"),
+        (b"\x1b[32mgo\x1b[0m", "go"),
+        (b"```text\r\ngo\r\n```\r\n", "\ngo\n\n"),
+        ("Zoë\r\n".encode() + "Bo\r\n".encode("utf-16-le"), "Zoë\nBo\n"),
+    ],
+    ids=["invisible", "joined emoji", "colours", "code fence", "appended by PowerShell"],
+)
+def test_what_pasting_adds_is_removed(data, text):
+    assert decode_text(data, PATH) == text
+
+
+@pytest.mark.parametrize(
+    ("data", "kind"),
+    [
+        (b"PK\x03\x04\x14\0", "Word, Excel or zip"),
+        (b"\0\x05\x16\x07\0\x02\0\0Mac OS X", "macOS"),
+        (b"Trie Language Model\x03\0\0", "binary Sphinx n-gram"),
+        (b"version https://git-lfs.github.com/spec/v1\n", "Git LFS pointer"),
+        (b"\n<!DOCTYPE html>\n<html>", "web page"),
+    ],
+)
+def test_a_file_that_people_take_for_text_is_named_for_what_it_is(data, kind):
+    with pytest.raises(SummitError, match=kind):
+        decode_text(data, PATH)
+
+
+@pytest.mark.parametrize("text", ["££ or £££", "§§ 5", "“€€”", "æøå ©®", "<html> = h t m l;"])
+def test_what_only_looks_like_another_encoding_or_format_is_read_quietly(text, caplog):
+    assert (decode_text(text.encode("cp1252"), PATH), caplog.text) == (text, "")

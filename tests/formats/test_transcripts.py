@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 
 from summit_fst.errors import SummitError
@@ -44,3 +47,17 @@ def test_utterance_with_no_words_survives_trn(tmp_path):
 def test_bad_line_is_named(tmp_path, text, message):
     with pytest.raises(SummitError, match=message):
         read(tmp_path, text)
+
+
+@pytest.mark.parametrize("text", ["a,go on\nb,\n", 'id;speaker;Text\na;Bo;"go on"\nb;Al;\n'])
+def test_a_table_gives_ids_and_words(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert read_transcripts(tmp_path / "a.csv") == {"a": ("go", "on"), "b": ()}
+
+
+def test_transcripts_can_come_from_a_pipe():
+    reading, writing = os.pipe()
+    os.write(writing, b'{"file": "a.wav", "text": "go"}\n')
+    os.close(writing)
+    assert read_transcripts(Path(f"/dev/fd/{reading}")) == {"a": ("go",)}
+    os.close(reading)

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from summit_fst.training.stages import Stages
@@ -21,3 +23,14 @@ def test_an_interrupted_stage_leaves_the_earlier_result_whole(tmp_path):
         Stages(tmp_path).run(1, "step", "b", interrupted)
     assert Stages(tmp_path).run(1, "step", "a", interrupted) == done
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["1-step", "inputs.sha256", "whole"]
+
+
+@pytest.mark.parametrize("damage", [Path.unlink, lambda path: path.write_text("ha")])
+def test_a_stage_whose_files_were_cut_or_removed_runs_again(tmp_path, damage):
+    def make(folder):
+        (folder / "work").write_text("whole")
+
+    work = Stages(tmp_path).run(1, "step", "a", make).folder / "work"
+    damage(work)
+    Stages(tmp_path).run(1, "step", "a", make)
+    assert work.read_text() == "whole"

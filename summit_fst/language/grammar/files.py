@@ -26,6 +26,11 @@ _SIGNS: tuple[tuple[Format, str], ...] = (
     ("JSGF", r"^[ \t]*+(?:(?i:#JSGF)|grammar[ \t]++[\w.]++;|(?:public[ \t]*+)?<[^<>\n]++>\s*+=)"),
     ("ABNF", r"^[ \t]*+(?:(?i:#ABNF)|(?:(?:public|private)[ \t]*+)?\$\w++\s*+=)"),
 )
+# A word processor curls the quotes that open a token or, after "=", a value. Those inside straight
+# quotes or a tag's text are meant.
+_QUOTES = re.compile(
+    r'"(?:[^"\\]|\\.)*+"|\{[^{}=]*+\}|<tag>[^<=]*+</tag>|(?:[“„]|(?<==)”)([^“”„"\n]*+)[”“]'
+)
 
 
 def find_grammar(name_or_path: str | Path) -> Path:
@@ -37,7 +42,7 @@ def find_grammar(name_or_path: str | Path) -> Path:
         file
         for folder in (Path("grammars"), bundled("grammars"))
         for suffix in _SUFFIXES
-        for file in sorted(folder.glob(f"*{suffix}"))
+        for file in sorted(folder.glob(f"[!.]*{suffix}"))
     ]
     for file in files:
         if str(name_or_path) in (file.stem, file.name):
@@ -54,7 +59,10 @@ def read_document(path: Path, limits: GrammarLimits) -> Document:
     text = decode_text(data, path, _declared_encoding(data))
     if re.search(r"[\ud800-\udfff]", text):  # Only a declared UTF-7 can give half a character.
         raise SummitError("is not valid Unicode", "Save it as UTF-8.", path)
+    text = text.replace("\xa0", " ")
     form = next((name for name, sign in _SIGNS if re.search(sign, text, re.MULTILINE)), "phrases")
+    if form != "phrases" and ("“" in text or "”" in text):
+        text = _QUOTES.sub(lambda found: found[0] if found[1] is None else f'"{found[1]}"', text)
     # Each parser is imported only for its own format: lark alone takes a tenth of a second.
     if form == "JSGF":
         from summit_fst.language.grammar.jsgf import parse_jsgf

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.sentences import is_comment, split_sentence
+from summit_fst.formats.sentences import sentence_lines, split_sentence
 from summit_fst.formats.text import word_key
 from summit_fst.language.grammar.document import Definition, Document, Place
 from summit_fst.language.grammar.tree import Node, Phrase, Reference, choice, series
@@ -16,12 +16,12 @@ _GRAMMAR_SYNTAX = re.compile(r"[|<>{}\[\]()=]|(?<!\S)/[^/\s]+/(?!\S)")
 
 def parse_phrases(text: str, path: Path) -> Document:
     phrases: dict[str, Node] = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if not is_comment(line.lstrip()):
-            _check_plain(line, path, number)
-            if words := split_sentence(_CLASS.sub(r" \g<0> ", line)):
-                phrase = series(_item(word, number) for word in words)
-                phrases.setdefault(word_key(" ".join(words)), phrase)
+    written = text.split("\n")
+    for number, line in sentence_lines(text, path):
+        _check_plain(line, path, number, written[number - 1])
+        if words := split_sentence(_CLASS.sub(r" \g<0> ", line)):
+            phrase = series(_item(word, number) for word in words)
+            phrases.setdefault(word_key(" ".join(words)), phrase)
     body = choice((phrase, 1.0) for phrase in phrases.values())
     return Document(path, "phrases", {"phrases": Definition(body, True, Place(path))})
 
@@ -31,7 +31,7 @@ def _item(word: str, line: int) -> Node:
     return Reference(name[1], line) if name else Phrase((word,), line)
 
 
-def _check_plain(line: str, path: Path, number: int) -> None:
+def _check_plain(line: str, path: Path, number: int, as_written: str) -> None:
     without_classes = _CLASS.sub(lambda name: " " * len(name[0]), line)
     if found := _GRAMMAR_SYNTAX.search(without_classes):
         raise SummitError(
@@ -39,5 +39,5 @@ def _check_plain(line: str, path: Path, number: int) -> None:
             "Write one plain phrase on each line, or begin a grammar with '#JSGF V1.0;'.",
             path,
             number,
-            found.start() + 1,
+            max(as_written.find(line), 0) + found.start() + 1,
         )

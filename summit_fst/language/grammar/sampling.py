@@ -1,6 +1,7 @@
 """Random sentences of a grammar."""
 
 import random
+from collections.abc import Iterator
 from functools import cache
 from itertools import accumulate
 from math import exp
@@ -17,7 +18,7 @@ _FREE_STEPS = 1000
 
 def sample_sentences(
     grammar: Grammar, n: int, seed: int, limits: GrammarLimits = DEFAULT_LIMITS
-) -> list[str]:
+) -> Iterator[str]:
     """`n` independent draws by the grammar's own probabilities. GARBAGE gives no words."""
     generator = random.Random(seed)
     least = least_steps(grammar.rules)
@@ -57,4 +58,4 @@ def sample_sentences(
             stack += reversed(parts(node, steps < _FREE_STEPS))
         return " ".join(words)
 
-    return [sentence(generator.choice(grammar.rule_names)) for _ in range(n)]
+    return (sentence(generator.choice(grammar.rule_names)) for _ in range(n))

@@ -52,7 +52,7 @@ def test_doubling_rules_are_refused_at_the_first_that_is_too_large(folder, refus
     error = refusal(grammar_network, grammar)
     assert "<r18>" in str(error)
     assert "limits.grammar_arcs" in str(error)
-    assert "limits.grammar_arcs" in str(refusal(sample_sentences, grammar, 1, 0))
+    assert "limits.grammar_arcs" in str(refusal(list, sample_sentences(grammar, 1, 0)))
     assert grammar.match(["x", "y"]) is None
 
 

@@ -63,3 +63,10 @@ def test_unknown_name_lists_the_names(folder, monkeypatch, refusal):
     folder.write("grammars/mine.grxml", "")
     message = str(refusal(find_grammar, "light"))
     assert all(words in message for words in ("Did you mean lights?", "mine", "digits"))
+
+
+def test_curly_quotes_in_a_tag_or_inside_straight_ones_are_meant(folder):
+    assert folder.jsgf("public <a> = “go on” {say “hi”};").match(["go", "on"]).tags == ("say “hi”",)
+    meta = '<meta name="note" content="one\n“two”"/>'
+    grammar = folder.xml(f'{meta}<rule id="a">go <tag>say “hi”</tag></rule>')
+    assert grammar.match(["go"]).tags == ("say “hi”",)

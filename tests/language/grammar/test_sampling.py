@@ -3,9 +3,10 @@ from summit_fst.language.grammar import sample_sentences
 
 def test_samples_follow_the_weights_and_the_seed(folder):
     grammar = folder.jsgf("public <a> = /9/ often | /1/ seldom;")
-    sentences = sample_sentences(grammar, 1000, 5)
+    sentences = list(sample_sentences(grammar, 1000, 5))
     assert 70 < sentences.count("seldom") == 1000 - sentences.count("often") < 130
-    assert sentences == sample_sentences(grammar, 1000, 5) != sample_sentences(grammar, 1000, 6)
+    again, other = (list(sample_sentences(grammar, 1000, seed)) for seed in (5, 6))
+    assert sentences == again != other
 
 
 def test_samples_reach_every_repeat_count(folder):
