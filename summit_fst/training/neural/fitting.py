@@ -14,6 +14,7 @@ from summit_fst.acoustic.tying import Tying
 from summit_fst.conf.schema import NetworkConfig
 from summit_fst.formats.arrays import read_arrays, write_arrays
 from summit_fst.parallel import in_parallel
+from summit_fst.training.neural.muon import Muon
 from summit_fst.training.neural.network import Network
 from summit_fst.training.neural.objective import batch_loss
 from summit_fst.training.neural.paths import PhoneLoop
@@ -62,7 +63,7 @@ class Fitter:
         hidden = ("narrow.weight", "widen.weight", "input.weight", "hidden.weight", "span.weight")
         matrices = [named.pop(name) for name in list(named) if name.endswith(hidden)]
         self._optimizers = [
-            torch.optim.Muon(matrices, weight_decay=_WEIGHT_DECAY, adjust_lr_fn="match_rms_adamw"),
+            Muon(matrices, _WEIGHT_DECAY),
             torch.optim.AdamW(named.values(), betas=(0.9, 0.98), weight_decay=0),
         ]
         self.steps = max(round(config.epochs * self._cutter.grid_points / BATCH_POINTS), 1)
