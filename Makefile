@@ -21,8 +21,11 @@ grammars: setup
 	set -e; for grammar in $(filter-out %.sentences,$(wildcard grammars/*)); do \
 	  $(BIN)/summit compile $$grammar out=build/$${grammar%.*}.graph; done
 
-bench: $(VENV)/dev-installed
-	$(BIN)/python recipes/benchmark/compile_times.py $(GRAMMARS)
+bench: setup
+	@test -d "$(SUMMIT_TEST_DATA)" || { echo "Set SUMMIT_TEST_DATA: see docs/figures.md."; exit 2; }
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python recipes/benchmark/speed.py "$(SUMMIT_TEST_DATA)"
+	$(BIN)/python recipes/benchmark/curves.py "$(SUMMIT_TEST_DATA)" $(MIXTURES)
 
 setup: $(VENV)/installed
 

@@ -52,10 +52,13 @@ def test_the_1996_system_has_77_measurements_and_no_contexts(hummed, summit, tmp
     )
 
 
-def test_the_neural_preset_learns_the_words(hummed, summit, tmp_path):
-    out, small = tmp_path / "m", ("network.width=48", "network.layers=2", "network.epochs=200")
+def test_the_neural_preset_learns_the_words_in_two_rounds(hummed, summit, tmp_path):
+    out, small = tmp_path / "m", ("network.width=48", "network.layers=2")
     words = ("train", f"data={hummed / 'data'}", f"out={out}", "system=neural", "jobs=1")
-    assert summit(*words, "network.learning_rate=0.02", *small, *QUICK)[0] == 0
+    rounds = ("network.learning_rate=0.02", "network.epochs=140", "network.later_epochs=[60]")
+    status, _, log = summit(*words, *rounds, *small, *QUICK)
+    assert status == 0
+    assert "realigned-2" in log
     assert json.loads((out / "model.json").read_text())["acoustics"] == "network"
     recognizer, random = Recognizer(model=out), np.random.default_rng(1)
     said = {str(number): list(random.choice(list(LEXICON), 3)) for number in range(20)}
