@@ -3,13 +3,17 @@
 from typing import TYPE_CHECKING, Any
 
 from summit_fst.errors import SummitError
-from summit_fst.result import Alternative, Phone, Result, Utterance, Word
+from summit_fst.result import AlignedWord, Alignment, Alternative, Phone, Result, Utterance, Word
 
 if TYPE_CHECKING:
+    from summit_fst.aligner import Aligner
     from summit_fst.recognizer import Recognizer
     from summit_fst.stream import Stream
 
 __all__ = [
+    "AlignedWord",
+    "Aligner",
+    "Alignment",
     "Alternative",
     "Phone",
     "Recognizer",
@@ -31,4 +35,8 @@ def __getattr__(name: str) -> Any:
         from summit_fst.stream import Stream
 
         return Stream
+    if name == "Aligner":
+        from summit_fst.aligner import Aligner
+
+        return Aligner
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

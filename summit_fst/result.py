@@ -1,7 +1,9 @@
-"""What a recognizer returns. Times are seconds from the start of the recording."""
+"""What a recognizer and an aligner return. Times are seconds from the start of the recording."""
 
 from dataclasses import dataclass, field
 from typing import Literal
+
+DOUBTFUL = 0.5  # An aligned word with less confidence does not agree with the audio.
 
 
 @dataclass(frozen=True)
@@ -53,3 +55,27 @@ class Utterance(Result):
     start: float
     end: float
     partial: bool = False  # The speech goes on, and a later result replaces this one.
+
+
+@dataclass(frozen=True)
+class AlignedWord:
+    """A word as it was written. One that was not found in the audio has no times and no phones."""
+
+    word: str
+    start: float | None
+    end: float | None
+    confidence: float
+    phones: tuple[Phone, ...]
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """`status` is "match" only if every word was found beyond doubt, and no other speech."""
+
+    status: Literal["match", "no_match", "no_speech"]
+    text: str
+    confidence: float
+    duration: float  # of the recording
+    words: tuple[AlignedWord, ...]  # one for each written word
+    untranscribed: tuple[tuple[float, float], ...] = ()  # start and end of speech not written
+    guesses: dict[str, str] = field(default_factory=dict)  # the phones of words in no lexicon

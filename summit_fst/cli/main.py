@@ -1,6 +1,7 @@
 """Usage: summit COMMAND [ARGUMENT]... [KEY=VALUE]...
 
   recognize   recordings to words
+  align       a recording and its transcript to times
   listen      a microphone or a pipe to words, as they are spoken
   show        a picture of what the recognizer saw
   compile     a grammar or n-gram to a graph
@@ -24,6 +25,7 @@ from summit_fst.errors import SummitError
 
 _COMMANDS = (
     "recognize",
+    "align",
     "listen",
     "show",
     "compile",

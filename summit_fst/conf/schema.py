@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from summit_fst.conf.alignment import AlignmentConfig
 from summit_fst.conf.setting import setting
 from summit_fst.conf.stream import StreamConfig
 
@@ -112,6 +113,7 @@ class TrainingConfig:
 @dataclass
 class LimitsConfig:
     audio_seconds: float = setting(86400.0, "longest recording that is accepted", least=0)
+    alignment_seconds: float = setting(21600.0, "longest recording that is aligned", least=0)
     grammar_arcs: int = setting(1_000_000, "most arcs in a grammar's word network", least=1)
     grammar_depth: int = setting(100, "deepest nesting in a grammar", least=1)
     grammar_repeat: int = setting(1000, "highest repeat count in a grammar", least=1)
@@ -129,6 +131,7 @@ class Config:
     search: SearchConfig = field(default_factory=SearchConfig)
     rejection: RejectionConfig = field(default_factory=RejectionConfig)
     stream: StreamConfig = field(default_factory=StreamConfig)
+    alignment: AlignmentConfig = field(default_factory=AlignmentConfig)
     training: TrainingConfig = field(default_factory=TrainingConfig)
     limits: LimitsConfig = field(default_factory=LimitsConfig)
 

@@ -54,13 +54,16 @@ class Pronouncer:
         if listed := self._listed(word_key(written)):
             return listed
         bests, others = [], []
-        for rank, reading in enumerate(readings(written, lambda key: bool(self._listed(key))), 1):
+        for rank, reading in enumerate(readings(written, self.is_listed), 1):
             said = [Pronunciation(phones, share / rank) for phones, share in self._say(reading)]
             bests += said[:1]
             others += said[1:]
         # Every reading keeps a pronunciation before any has a second.
         kept = (bests + _likeliest_first(others))[:MOST_PRONUNCIATIONS]
         return tuple(_likeliest_first(_normalized(kept)))
+
+    def is_listed(self, key: str) -> bool:
+        return bool(self._listed(key))
 
     def _usable(self, pronunciations: Iterable[Pronunciation]) -> list[Pronunciation]:
         return [

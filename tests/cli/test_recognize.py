@@ -103,7 +103,8 @@ def test_an_unknown_phone_in_a_lexicon_is_named_with_its_line(summit, clips, tmp
 
 
 @pytest.mark.parametrize(
-    "command", ["recognize", "compile", "parse", "sample", "train", "score", "config", "recipe"]
+    "command",
+    ["recognize", "align", "compile", "parse", "sample", "train", "score", "config", "recipe"],
 )
 def test_help_has_an_example(summit, command):
     status, out, _ = summit(command, "--help")

@@ -2,11 +2,13 @@
 
 import logging
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import threading
 import time
+from pathlib import Path
 
 import distributed
 import numpy as np
@@ -98,6 +100,23 @@ def test_workers_map_a_mapped_array_and_their_messages_and_errors_arrive(
         monkeypatch.setattr(cluster_module, "code_digest", lambda: "another")
         with pytest.raises(SummitError, match="same version"):
             list(in_parallel(work, [1], 0))
+
+
+def test_a_folder_is_aligned_as_it_is_locally(cluster, summit, clips, tmp_path, monkeypatch):
+    (tmp_path / "here/corpus").mkdir(parents=True)
+    monkeypatch.chdir(tmp_path / "here")
+    for name, text in ("lights", "turn on the kitchun lights"), ("digits", "4729"), ("call", None):
+        shutil.copy(clips / f"{name}.flac", "corpus")
+        if text:
+            Path(f"corpus/{name}.txt").write_text(text)
+    Path("own.dict").write_text("kitchun K IH SH AH N\n")
+    Path("own.rules").write_text("harden: sh -> ch / ih _\n")
+    words = ("align", "corpus", "format=json", "lexicon=own.dict", "phonology.rules=own.rules")
+    local = summit(*words)[:2]
+    status, results, errors = summit(*words, f"cluster={cluster[0].scheduler_address}")
+    assert cluster[0].scheduler.n_tasks > 0
+    assert (status, results) == local
+    assert (status, results.count('"match"'), "call.flac" in errors) == (1, 2, True)
 
 
 def test_an_address_with_no_scheduler_is_one_clear_error(summit, clips, monkeypatch):

@@ -1,0 +1,1 @@
+"""The parts of the aligner: from a transcript and observations to timed phones."""

@@ -1,0 +1,124 @@
+"""The graph of a transcript: its words in order, with pauses, and ways around what was not said.
+
+Each gap between words has a *pause* state and an *astray* state. A path pays once to go astray.
+There it can pass over any sound and any number of words, and then it takes up the transcript again.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from summit_fst.alignment.scoring import ANY, Scorer
+from summit_fst.alignment.trellis import ARC, JUMP
+
+NO_WORD = -1
+_PAUSE_COST = 2.0
+_INNER_PAUSE_COST = 5.0
+_SKIPPED_WORD_COST = 0.05  # Of two places that fit alike, the nearer wins.
+
+
+class Sayable(NamedTuple):
+    """The ways to say one written word."""
+
+    variants: tuple[tuple[tuple[int, ...], float], ...]  # phones and cost
+    may_pause: bool  # inside it, as in a long number
+    allowance: float  # how much worse than another word it may fit, and still be found
+
+
+class TranscriptGraph(NamedTuple):
+    arcs: np.ndarray
+    jumps: np.ndarray
+    final: np.ndarray  # by state
+    phone: np.ndarray  # by arc: a phone, or ANY
+    word: np.ndarray  # by arc: its place in the transcript, or NO_WORD
+
+
+def arc_records(scorer: Scorer, rows: np.ndarray) -> np.ndarray:
+    """From rows of source, target, left, phone, right and cost."""
+    arcs = np.empty(len(rows), ARC)
+    arcs["source"], arcs["target"], arcs["cost"] = rows[:, 0], rows[:, 1], rows[:, 5]
+    columns = scorer.columns(*rows[:, 2:5].T.astype(int))
+    arcs["transition"], arcs["internal"], arcs["segment"] = columns
+    return arcs
+
+
+class _Builder:
+    def __init__(self, scorer: Scorer) -> None:
+        self._silence, self._looks_ahead = scorer.silence, scorer.looks_ahead
+        self.numbers = count()
+        self.state: defaultdict[object, int] = defaultdict(self.numbers.__next__)
+        self.rows: list[tuple[float, ...]] = []
+        self.jumps: list[tuple[int, int, float]] = []
+
+    def _joint(self, gap: int, left: int, right: int) -> int:
+        """The state between two phones that touch across a gap."""
+        return self.state[gap, left, right if self._looks_ahead else ANY]
+
+    def add_gap(self, gap: int, lefts: set[int], rights: set[int], astray_cost: float) -> None:
+        quiet, pause, astray = self._silence, self.state[gap, "pause"], self.state[gap, "astray"]
+        for left in lefts:
+            joint = self._joint(gap, left, quiet)
+            self.rows.append((joint, pause, left, quiet, quiet, _PAUSE_COST, NO_WORD))
+        self.rows.append((pause, pause, quiet, quiet, quiet, 0, NO_WORD))
+        self.rows.append((astray, astray, ANY, ANY, ANY, 0, NO_WORD))
+        self.rows.append((astray, pause, ANY, quiet, quiet, 0, NO_WORD))
+        joints = {self._joint(gap, left, right) for left in lefts for right in {*rights, quiet}}
+        self.jumps += [(source, astray, astray_cost) for source in joints]
+        # ANY holds pauses for nothing. If one cost more before it, it would eat the word's end.
+        self.jumps.append((pause, astray, astray_cost - _PAUSE_COST * bool(lefts)))
+        if gap:
+            self.jumps.append((self.state[gap - 1, "astray"], astray, _SKIPPED_WORD_COST))
+
+    def add_word(self, place: int, word: Sayable, lefts: set[int], rights: set[int]) -> None:
+        quiet = self._silence
+        rights = {*rights, quiet} if self._looks_ahead else {quiet}
+        for phones, cost in word.variants:
+            sources = [(self._joint(place, left, phones[0]), left) for left in lefts]
+            sources += [(self.state[place, "pause"], quiet), (self.state[place, "astray"], ANY)]
+            allowance = word.allowance / len(phones)  # Spread, lest a window end on a bare start.
+            for phone, following in zip(phones, (*phones[1:], None), strict=True):
+                if following is None:
+                    targets = [(self._joint(place + 1, phone, right), right) for right in rights]
+                else:
+                    targets = [(next(self.numbers), following)]
+                self.rows += [
+                    (source, target, left, phone, right, cost - allowance, place)
+                    for source, left in sources
+                    for target, right in targets
+                ]
+                sources, cost = [(targets[0][0], phone)], 0.0
+                if word.may_pause and following is not None:
+                    sources.append((self._inner_pause(*sources[0]), quiet))
+
+    def _inner_pause(self, source: int, left: int) -> int:
+        quiet, pause = self._silence, next(self.numbers)
+        self.rows.append((source, pause, left, quiet, quiet, _INNER_PAUSE_COST, NO_WORD))
+        self.rows.append((pause, pause, quiet, quiet, quiet, 0, NO_WORD))
+        return pause
+
+    def endings(self, gap: int, lefts: set[int]) -> list[int]:
+        joints = (self._joint(gap, left, self._silence) for left in lefts)
+        return [self.state[gap, "pause"], self.state[gap, "astray"], *joints]
+
+
+def transcript_graph(
+    words: Sequence[Sayable], scorer: Scorer, astray_cost: float, open_ended: bool
+) -> TranscriptGraph:
+    """An `open_ended` path may stop anywhere, since the recording goes on."""
+    lefts = [set(), *({phones[-1] for phones, _ in word.variants} for word in words)]
+    rights = [*({phones[0] for phones, _ in word.variants} for word in words), set()]
+    builder = _Builder(scorer)
+    for gap in range(len(words) + 1):
+        builder.add_gap(gap, lefts[gap], rights[gap], astray_cost)
+    for place, word in enumerate(words):
+        builder.add_word(place, word, lefts[place], rights[place + 1])
+    endings = builder.endings(len(words), lefts[-1])
+    final = np.full(next(builder.numbers), 0 if open_ended else np.inf, float)
+    final[endings] = 0
+    rows = np.array(builder.rows)
+    phone, word_of_arc = rows[:, 3].astype(int), rows[:, 6].astype(int)
+    jumps = np.array(builder.jumps, JUMP)
+    return TranscriptGraph(arc_records(scorer, rows), jumps, final, phone, word_of_arc)

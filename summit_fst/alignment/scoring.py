@@ -1,0 +1,116 @@
+"""A stretch of audio as tables of costs, and as the phones that fit it best with no transcript."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from summit_fst.acoustic.neural_model import GRID_SECONDS, NeuralModel
+from summit_fst.acoustic.table import Observations, ScoreTable, fill_all
+from summit_fst.alignment.trellis import Costs
+from summit_fst.conf.schema import Config
+from summit_fst.frontend.spectrum import RATE
+from summit_fst.fst.phone_loop import phone_loop
+from summit_fst.model import Model
+from summit_fst.search.decoder import Decoder
+
+ANY = -1  # As a phone, any sound at all; as a context, whichever phone fits best.
+_FREE_BEAM = 8.0
+_LANDMARK_GENEROSITY = 4  # One transcript can afford more landmarks than a whole language.
+_SPLIT_COST, _SPLIT_SECONDS = 6.0, (0.01, 0.06)  # by the distance from a free phone's ends
+_UNWRITTEN_PHONE_COST = 2.0  # More than a true word falls behind the free phones, even in noise.
+
+
+class FreePhones(NamedTuple):
+    """The best path through any phones, against which a transcript is judged."""
+
+    phones: np.ndarray  # silences too
+    edges: np.ndarray  # seconds: where each phone begins, and where the last ends
+    times: np.ndarray  # seconds, by landmark
+    cost: np.ndarray  # by landmark: the cost so far, with a price for each phone
+
+
+class Scorer:
+    """Holds nothing between recordings, so threads can share it."""
+
+    def __init__(self, model: Model, config: Config) -> None:
+        tying, silence = model.acoustics.tying, config.phonology.silence
+        self.silence = model.phones.index(silence)
+        self.looks_ahead = tying.context_classes().shape[2] > 1
+        self.phones, self._search = model.phones, config.search
+        self._grid = round(GRID_SECONDS * RATE) if isinstance(model.acoustics, NeuralModel) else 0
+        threshold = config.network.landmark_threshold / _LANDMARK_GENEROSITY
+        network = replace(config.network, landmark_threshold=threshold)
+        self._observer = model.acoustics.observer(replace(config, network=network))
+        search = replace(config.search, beam=_FREE_BEAM, word_graph_beam=0)
+        loop = phone_loop(model.phones, silence, self.looks_ahead)
+        self._free = Decoder(loop, tying, silence, search)
+        transition, internal, segment = tying.models(*np.indices((tying.phones,) * 3))
+        self._entries = transition[:, :, self.silence]  # [left, phone]
+        self._internals, numbers = np.unique(internal, return_inverse=True)
+        self._columns = np.stack([transition, numbers.reshape(internal.shape), segment], axis=-1)
+
+    def columns(self, left: np.ndarray, phone: np.ndarray, right: np.ndarray) -> np.ndarray:
+        """[3, phone in context]: its column in each table of `Costs`."""
+        left_or_pause, right = (np.where(side == ANY, self.silence, side) for side in (left, right))
+        columns = self._columns[left_or_pause, phone, right]
+        columns[:, 0] = np.where(left == ANY, self._entries.max() + 1 + phone, columns[:, 0])
+        extra = (self._entries.max() + 1 + len(self._entries), len(self._internals))
+        columns[phone == ANY] = (*extra, self._columns[..., 2].max() + 1)
+        return columns.T
+
+    def shifts(self, count: int) -> range:
+        """In samples: the other places at which a network's grid begins, of `count` in all."""
+        return range(0, self._grid, max(self._grid // count, 1))[1:]
+
+    def observe(self, samples: np.ndarray) -> tuple[Observations, np.ndarray]:
+        """The observations, and each landmark's time."""
+        heard = self._observer.observe(samples)
+        return heard, self._observer.landmark_times(heard.graph)
+
+    def free_phones(self, heard: Observations, times: np.ndarray) -> FreePhones:
+        (path,) = self._free.decode(heard)
+        phones, marks, every = path.phones, path.landmarks, np.arange(len(times))
+        padded = np.r_[self.silence, phones, self.silence]
+        transition, internal, _ = self.columns(padded[:-2], phones, padded[2:])
+        models = np.repeat(self._internals[internal], np.diff(marks))
+        models[marks[:-1]] = transition
+        # A boundary's cost belongs to its landmark; a segment's is spread over its length.
+        weight = self._search.boundary_weight
+        scores = heard.boundary.values[every[:-1], models] if weight else np.zeros(len(models))
+        boundaries = np.r_[0, np.cumsum(-weight * scores, dtype=float)]
+        segments = np.r_[0, np.cumsum(path.acoustic_costs)] - boundaries[marks]
+        segments += _UNWRITTEN_PHONE_COST * np.r_[0, np.cumsum(phones != self.silence)]
+        frame = heard.graph.frame
+        cost = boundaries + np.interp(frame, frame[marks], segments)
+        return FreePhones(phones, times[marks], times, cost)
+
+    def costs(self, heard: Observations, times: np.ndarray, free: FreePhones) -> Costs:
+        """The last column of each table is for ANY, which costs what the free phones do."""
+        search, graph = self._search, heard.graph
+        boundary = -search.boundary_weight * _filled(heard.boundary)
+        nothing = np.zeros((len(boundary), 1), np.float32)
+        after_any = boundary[:, self._entries].min(axis=1)
+        transition = np.hstack([boundary[:, : self._entries.max() + 1], after_any, nothing])
+        internal = np.hstack([boundary[:, self._internals], nothing]).cumsum(axis=0, dtype=float)
+        scores = _filled(heard.segment)
+        segment = scores[:, : self._columns[..., 2].max() + 2] - search.anti_phone * scores[:, -1:]
+        segment *= -search.segment_weight
+        so_far = free.cost if times is free.times else np.interp(times, free.times, free.cost)
+        split = self._splitting_costs(times, free)
+        segment[:, -1] = (so_far + split)[graph.end] - (so_far - split)[graph.begin]
+        return Costs(
+            graph, np.ascontiguousarray(transition), np.ascontiguousarray(internal), segment
+        )
+
+    def _splitting_costs(self, times: np.ndarray, free: FreePhones) -> np.ndarray:
+        """A word would else share its last phone with ANY, and both be rewarded for it."""
+        place = np.searchsorted(free.edges[1:-1], times)
+        depth = np.minimum(times - free.edges[place], free.edges[place + 1] - times)
+        costs = np.interp(depth, _SPLIT_SECONDS, [0, _SPLIT_COST])
+        return costs * (free.phones[place] != self.silence)
+
+
+def _filled(table: ScoreTable) -> np.ndarray:
+    fill_all(table, table.values.shape[1])
+    return table.values

@@ -1,0 +1,66 @@
+"""Turns the aligned pieces into a result: each word's times, and whether all agrees."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from summit_fst.alignment.graph import NO_WORD
+from summit_fst.alignment.windows import Piece
+from summit_fst.result import DOUBTFUL, AlignedWord, Alignment, Phone
+
+_DECIMALS = 3
+_SUREST = 0.999
+_PHRASE_GAP = 0.5  # seconds
+_STRAY_PHONES = 1
+
+
+def not_found(written: Sequence[str]) -> tuple[AlignedWord, ...]:
+    return tuple(AlignedWord(word, None, None, 0.0, ()) for word in written)
+
+
+def verdict(
+    text: str,
+    written: Sequence[str],
+    pieces: Sequence[Piece],
+    phones: Sequence[str],
+    start: float,
+    duration: float,
+) -> Alignment:
+    """The pieces begin `start` seconds into the recording."""
+    steps = np.concatenate([piece.steps for piece in pieces])
+    steps = steps[steps["word"] != NO_WORD]
+    places, firsts = np.unique(steps["word"], return_index=True)
+    words = list(not_found(written))
+    for place, own in zip(places, np.split(steps, firsts[1:]), strict=False):
+        words[place] = _timed(written[place], own, phones, start)
+    unwritten = np.concatenate([piece.unwritten for piece in pieces])
+    spans = _phrases(unwritten + start, steps["start"] + start)
+    if not len(places) and not spans:
+        return Alignment("no_speech", text, 0.0, duration, tuple(words))
+    spoken, passed = np.sum(steps["end"] - steps["start"]), sum(end - first for first, end in spans)
+    fit = sum(word.confidence for word in words) / max(len(words), 1)
+    confidence = round(float(fit * spoken / (spoken + passed)), _DECIMALS)
+    agrees = not spans and all(word.confidence >= DOUBTFUL for word in words)
+    return Alignment(
+        "match" if agrees else "no_match", text, confidence, duration, tuple(words), spans
+    )
+
+
+def _timed(word: str, steps: np.ndarray, phones: Sequence[str], start: float) -> AlignedWord:
+    timed = tuple(
+        Phone(phones[phone], round(start + first, _DECIMALS), round(start + end, _DECIMALS))
+        for phone, first, end in steps[["phone", "start", "end"]].tolist()
+    )
+    confidence = round(min(float(steps["confidence"][0]), _SUREST), _DECIMALS)
+    return AlignedWord(word, timed[0].start, timed[-1].end, confidence, timed)
+
+
+def _phrases(heard: np.ndarray, word_starts: np.ndarray) -> tuple[tuple[float, float], ...]:
+    """Join the phones that no long pause and no word parts."""
+    parted = heard[1:, 0] - heard[:-1, 1] > _PHRASE_GAP
+    parted |= np.diff(np.searchsorted(word_starts, heard.mean(axis=1))) > 0
+    return tuple(
+        (round(float(own[0, 0]), _DECIMALS), round(float(own[-1, 1]), _DECIMALS))
+        for own in np.split(heard, np.flatnonzero(parted) + 1)
+        if len(own) > _STRAY_PHONES
+    )

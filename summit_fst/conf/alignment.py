@@ -1,0 +1,12 @@
+"""The settings of `summit align`."""
+
+from dataclasses import dataclass
+
+from summit_fst.conf.setting import setting
+
+
+@dataclass
+class AlignmentConfig:
+    mismatch_cost: float = setting(
+        14.0, "evidence needed to mark a mismatch; more is more lenient", least=0, most=10**6
+    )

@@ -1,0 +1,119 @@
+import json
+import shutil
+
+import pytest
+from praatio.textgrid import openTextgrid
+
+SAID = "turn on the kitchen lights"
+
+
+@pytest.fixture
+def corpus(clips, tmp_path):
+    def add(name, text=SAID, suffix=".txt"):
+        audio = tmp_path / "corpus" / name
+        audio.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(clips / "lights.flac", audio)
+        if text is not None:
+            audio.with_suffix(suffix).write_text(text, "utf-8")
+        return audio
+
+    add.folder = tmp_path / "corpus"
+    return add
+
+
+def labels(path):
+    grid = openTextgrid(str(path), includeEmptyIntervals=False)
+    return {tier.name: [entry.label for entry in tier.entries] for tier in grid.tiers}
+
+
+def test_text_and_ctm_have_a_line_for_each_word(summit, corpus):
+    audio = corpus("take=1 [é].flac", f"{SAID} tomorrow")
+    status, out, log = summit("align", audio, audio.with_suffix(".txt"))
+    rows = [line.split("\t") for line in out.splitlines()]
+    assert (status, [row[2] for row in rows[:-1]]) == (0, SAID.split())
+    assert rows[-1] == ["-", "-", "tomorrow"] and "not found: tomorrow" in log
+    lines = [line.split() for line in summit("align", audio, "format=ctm")[1].splitlines()]
+    assert [(line[2], line[4]) for line in lines] == [(row[0], row[2]) for row in rows[:-1]]
+
+
+def test_a_folder_is_done_in_order_and_its_faults_are_named(summit, corpus):
+    good = [corpus("a/x.WAV"), corpus("b/c/x.flac", suffix=".lab")]
+    partly, wrong = corpus("d.flac", f"{SAID} tomorrow"), corpus("e.flac", "seven purple geese")
+    broken, alone = corpus("broken.wav"), corpus("alone.wav", None)
+    broken.write_bytes(b"no audio" * 99)
+    (corpus.folder / "orphan.txt").write_text(SAID)
+    (corpus.folder / "._d.flac").write_bytes(b"\0")
+    (corpus.folder / "a/loop").symlink_to(corpus.folder)
+    status, out, log = summit("align", corpus.folder, "format=json", "jobs=2")
+    results = [json.loads(line) for line in out.splitlines()]
+    assert status == 1
+    assert [result["file"] for result in results] == list(map(str, (*good, partly, wrong)))
+    assert [result["status"] for result in results] == ["match"] * 2 + ["no_match"] * 2
+    unsaid = {"word": "tomorrow", "start": None, "end": None, "confidence": 0, "phones": []}
+    assert results[2]["words"][-1] == unsaid
+    assert log.index(f"{wrong}: no_match") < log.index(f"{partly}: no_match")
+    assert f"error: {broken}: " in log and f"error: {alone}: " in log
+    assert "orphan.txt: no recording" in log
+    assert log.endswith("2 doubtful, 2 failed, 2 matched\n")
+
+
+def test_a_folders_guesses_are_listed_once(summit, corpus):
+    for name in "abc":
+        corpus(f"{name}.flac", "turn on the kitchun lyghts 厨房")
+    log = summit("align", corpus.folder, "jobs=2")[2]
+    assert (log.count("kitchun (k "), log.count("No pronunciation: 厨房")) == (1, 1)
+
+
+def test_textgrids_mirror_the_folders_and_read_back(summit, corpus, tmp_path):
+    text = '"Turn ón" the <kitchen> \u201clights\u201d'
+    corpus("a/x.flac", text), corpus("a/x.wav", text), corpus("b/x.flac", f"{SAID} tomorrow")
+    assert summit("align", corpus.folder, f"out={tmp_path / 'out'}")[:2] == (0, "")
+    grid = labels(tmp_path / "out/a/x.flac.TextGrid")
+    assert grid == labels(tmp_path / "out/a/x.wav.TextGrid")
+    assert list(grid) == ["words", "phones"]
+    assert (grid["words"], grid["phones"][:3]) == (text.split(), ["t", "er", "n"])
+    assert labels(tmp_path / "out/b/x.TextGrid")["mismatches"] == ["not found: tomorrow"]
+
+
+def test_a_changed_result_is_replaced_only_on_request(summit, corpus):
+    result = corpus("x.flac", "Turn on the kitchen lights.").with_suffix(".srt")
+    command = ("align", corpus.folder, f"out={corpus.folder}", "format=srt")
+    assert summit(*command)[0] == summit(*command)[0] == 0
+    result.write_text("corrected")
+    status, _, log = summit(*command)
+    assert (status, result.read_text()) == (2, "corrected") and "overwrite=true" in log
+    assert summit(*command, "overwrite=true")[0] == 0
+    assert result.read_text().endswith("\nTurn on the kitchen lights.\n\n")
+
+
+def test_an_input_is_never_replaced(summit, corpus):
+    audio = corpus("x.flac", suffix=".tsv")
+    words = (audio.with_suffix(".tsv"), f"out={corpus.folder}", "format=text", "overwrite=true")
+    assert summit("align", audio, *words)[0] == 2
+    assert audio.with_suffix(".tsv").read_text() == SAID
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([], "AUDIO or FOLDER is missing"),
+        (["gone"], "gone: there is no such file or folder"),
+        (["empty"], "no recording is here"),
+        (["x.flac", "gone.txt"], "gone.txt: cannot be read"),
+        (["x.txt", "x.flac"], "x.flac: is not a plain text file"),
+        (["x.flac", "x.srt"], "x.srt:2: this is a TextGrid or a subtitle file"),
+        ([".", "x.txt"], "'x.txt' is not expected"),
+        ([".", "format=vtt"], "Give out=DIR"),
+        ([".", "out=x.txt"], "out= is not a folder"),
+        ([".", "fromat=json"], "The nearest is 'format'"),
+        (["x.flac", "limits.alignment_seconds=1"], "raise limits.alignment_seconds"),
+    ],
+)
+def test_a_mistake_in_aligning_gets_one_message(summit, corpus, monkeypatch, words, message):
+    corpus("x.flac"), corpus("y.flac")
+    (corpus.folder / "empty").mkdir()
+    (corpus.folder / "x.srt").write_text(f"1\n00:00:00,100 --> 00:00:02,000\n{SAID}\n")
+    monkeypatch.chdir(corpus.folder)
+    status, out, log = summit("align", *words)
+    assert (status, out, log.count("\n")) == (2, "", 1)
+    assert message in log
