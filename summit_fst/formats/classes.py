@@ -125,7 +125,7 @@ def read_members(path: Path, class_name: str = "") -> tuple[Member, ...]:
     text, columns = read_text(path), (_name_columns, partial(_other_column, class_name=class_name))
     if text.lstrip()[:11].upper() == "BEGIN:VCARD":
         members = members_from(_card_names(text))
-    elif strings := json_strings(text):
+    elif (strings := json_strings(text, path)) is not None:
         members = members_from(strings)
     elif (cells := headed_column(text, path, columns, "\t,;")) is not None:
         members = members_from(name for _, name in cells)

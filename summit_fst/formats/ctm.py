@@ -1,5 +1,6 @@
 """NIST's CTM: `id channel start duration label [confidence]`, one line a word or phone."""
 
+import logging
 import math
 import re
 from collections.abc import Iterable, Sequence
@@ -10,6 +11,7 @@ from summit_fst.formats.problems import Problems
 from summit_fst.formats.text import read_lines
 
 SAMPLE_DECIMALS = 7  # enough to write any time at 16 kHz exactly
+_log = logging.getLogger(__name__)
 
 
 class Timed(NamedTuple):
@@ -23,7 +25,7 @@ class Timed(NamedTuple):
 def number_or_nan(field: str) -> float:
     """NaN fails every comparison, so one range check also catches a field that is no number."""
     try:
-        value = float(field)
+        value = float(field.replace(",", "."))
     except ValueError:
         return math.nan
     return value if math.isfinite(value) else math.nan
@@ -36,7 +38,8 @@ def read_ctm(path: Path) -> dict[str, tuple[Timed, ...]]:
 def parse_ctm(lines: Iterable[tuple[int, str]], path: Path) -> dict[str, tuple[Timed, ...]]:
     """The labels of each utterance, in order of time."""
     found: dict[str, list[Timed]] = {}
-    problems = Problems(path)
+    channels: dict[str, str] = {}
+    problems, mixed = Problems(path), 0
     for number, line in lines:
         if line.startswith(";;"):
             continue
@@ -45,10 +48,15 @@ def parse_ctm(lines: Iterable[tuple[int, str]], path: Path) -> dict[str, tuple[T
         if start >= 0 and duration >= 0:
             end = round(start + duration, SAMPLE_DECIMALS)
             found.setdefault(fields[0], []).append(Timed(fields[4], start, end))
+            if channels.setdefault(fields[0], fields[1]) != fields[1]:
+                mixed = mixed or number
         else:
             remedy = "Write `id channel start duration label`, with times in seconds."
             problems.add("this is not a CTM line", remedy, path, number)
     problems.raise_any()
+    if mixed:
+        message = "%s:%d: a recording's channels are merged. To keep them apart, give each an id."
+        _log.warning(message, path, mixed)
     return {id: tuple(sorted(timed, key=lambda item: item.start)) for id, timed in found.items()}
 
 

@@ -77,8 +77,7 @@ def _locate_audio(row: _Row, finder: PathFinder, allow_commands: bool) -> str:
 
 def _parse_span(row: _Row, recordings: dict[str, _Row]) -> _Span:
     fields = row.value.split()
-    times = fields[1:3] if len(fields) in (3, 4) else ("", "")
-    start, end = (number_or_nan(time.replace(",", ".")) for time in times)
+    start, end = map(number_or_nan, fields[1:3] if len(fields) in (3, 4) else ("", ""))
     if not (start >= 0 and (end > start or end == -1)):
         remedy = f"Write `{_COLUMNS['segments']}` in seconds; an end of -1 is the recording's end."
         raise SummitError("the segment has no start before an end", remedy, row.place)

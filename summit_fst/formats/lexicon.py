@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.lists import Numbered, is_table, table_rows
+from summit_fst.formats.lists import Numbered, is_table, named_columns, table_rows
 from summit_fst.formats.text import numbered_lines, read_text, word_key, write_compressed_by_name
 
 _log = logging.getLogger(__name__)
@@ -28,7 +28,9 @@ _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _STRESS = re.compile(r"(?<=[^\W\d_])[012]$")
 _LAST_CELL = re.compile(r"(?<=.)[,;]([^,;]+)$")
 _ARPABET = re.compile(r"[A-Z]{1,2}[012]?")
-_HEADER = re.compile(r"(?i)words?\s[^#;]*\b(phones|phonemes|pronunciations?|transcription)\b.*")
+_WORD_COLUMNS, _PROBABILITY_COLUMNS = ("word", "words"), ("probability", "prob", "weight", "p")
+_PHONE_COLUMNS = ("phones", "phonemes", "pronunciation", "pronunciations", "transcription")
+_HEADER = re.compile(rf"(?i)words?\s[^#;]*\b({'|'.join(_PHONE_COLUMNS)})\b.*")
 # The phones that Kaldi, MFA and Sphinx give to noises, which a model without them takes for pauses.
 _NOISES = ("spn", "nsn", "+spn+", "+nsn+")
 _SILENCE = "sil"
@@ -101,8 +103,11 @@ def _entries(path: Path) -> list[Numbered]:
     text = read_text(path)
     lines = list(numbered_lines(text))
     first = next((line for _, line in lines if line[0] not in "#;"), "")
-    if is_table(path) and re.match(r'[^\t]*[,;]|"[^"]*"\t', first):
-        lines = [(number, "\t".join(cells).strip()) for number, cells in table_rows(text, path)]
+    rows = table_rows(text, path) if is_table(path) else []
+    weighted = named_columns(rows, _WORD_COLUMNS, _PROBABILITY_COLUMNS, _PHONE_COLUMNS)
+    named = weighted or named_columns(rows, _WORD_COLUMNS, _PHONE_COLUMNS)
+    if named or (rows and re.match(r'[^\t]*[,;]|"[^"]*"\t', first)):
+        lines = [(number, "\t".join(cells).strip()) for number, cells in named or rows]
     if lines and _HEADER.fullmatch(lines[0][1][:200]):
         del lines[0]
     words = (line.split(maxsplit=1)[0] for _, line in lines if line[0] not in "#;")

@@ -21,6 +21,7 @@ Chooser = Callable[[list[str]], list[int]]  # from a row of `heading_key`s to co
 _HEADER_ROWS = 10  # An export may have a title and a date above its header.
 # Word's bullets are in the private use area, and its second level is the letter o.
 _BULLET = re.compile(r"[•◦▪‣·\uf0a7\uf0b7]\s*|[-*\u2013]\s+|o\t")
+_JSON_START = re.compile(r'\s*+(?:\[\s*+["{\]]|\{\s*+")')
 _NUMBERING = re.compile(r"(\d{1,6})[.)]\s+")
 
 
@@ -101,14 +102,29 @@ def _cells(rows: Sequence[Row], columns: list[int], path: Path) -> list[Numbered
     return [(line, text) for line, text in found if text]
 
 
-def json_strings(text: str) -> list[str] | None:
-    """The items, if the text is a JSON list of strings."""
+def named_columns(rows: Sequence[Row], *columns: Sequence[str]) -> list[Row] | None:
+    """Below the first header that has one of the names of each column, those columns' cells."""
+    for place, (_, header) in enumerate(rows[:_HEADER_ROWS]):
+        keys = list(map(heading_key, header))
+        found = [next((keys.index(n) for n in names if n in keys), -1) for names in columns]
+        if min(found) >= 0:
+            below = rows[place + 1 :]
+            return [(line, ["".join(cells[i : i + 1]) for i in found]) for line, cells in below]
+    return None
+
+
+def json_strings(text: str, path: Path) -> list[str] | None:
+    """The items of a JSON list, which may have comment lines and a last comma; None if no JSON."""
+    text = re.sub(r"(?m)^[ \t]*+//.*", "", text).rstrip()
+    if not (_JSON_START.match(text) and text[-1] in "]}"):
+        return None
+    remedy = 'Write a list of strings, like ["lights on", "stop"], or one phrase a line.'
     try:
-        items = json.loads(text) if text.lstrip().startswith("[") else None
-    except (ValueError, RecursionError):
-        return None
-    if not items or not all(isinstance(item, str) for item in items):
-        return None
+        items = json.loads(text[:-1].rstrip().removesuffix(",") + text[-1])
+    except (ValueError, RecursionError) as error:
+        raise SummitError("is not valid JSON", remedy, path, getattr(error, "lineno", 1)) from None
+    if not (isinstance(items, list) and all(isinstance(item, str) for item in items)):
+        raise SummitError("is JSON, but not a list of strings", remedy, path)
     return [plain_text(item.encode(errors="replace").decode()) for item in items]
 
 

@@ -59,7 +59,7 @@ def _phrase_column(header: list[str]) -> list[int]:
 
 def sentence_lines(text: str, path: Path) -> list[Numbered]:
     """The lines of a list, the column of a table, or the strings of a JSON list."""
-    if strings := json_strings(text):
+    if (strings := json_strings(text, path)) is not None:
         lines = [(1, string) for string in strings]
     elif (cells := headed_column(text, path, [_phrase_column])) is not None:
         lines = cells

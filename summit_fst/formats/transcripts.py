@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.ctm import parse_ctm
-from summit_fst.formats.lists import Numbered, heading_key, is_table, table_rows
+from summit_fst.formats.lists import Numbered, heading_key, is_table, named_columns, table_rows
 from summit_fst.formats.problems import Problems
 from summit_fst.formats.text import numbered_lines, plain_text, read_lines, read_text
 
 # Sphinx writes a score after the id.
 _TRN = re.compile(r"(.*?)\(\s*+([^()\s]++)(?:\s++-?[\d.]++)?\s*+\)")
 # The decimal point tells a CTM line from a Kaldi line of spoken digits.
-_CTM = re.compile(r"\S+\s+\S+\s+(\d*\.\d+\s+[\d.]+|\d+\s+\d*\.\d+)\s+\S.*")
+_CTM = re.compile(r"\S+\s+\S+\s+(\d*+\.\d++\s++[\d.]++|\d++\s++\d*+\.\d++)\s+\S.*")
 _JSON = re.compile(r'\{\s*".*')
+_ID_COLUMNS = ("id", "utt id", "utterance id", "file", "filename", "file name")
 _WORD_COLUMNS = ("text", "transcript", "transcription", "sentence", "words")
 _SENTENCE_MARKS = ("<s>", "</s>")
 
@@ -75,15 +76,16 @@ def _read(
 
 
 def _table_lines(text: str, path: Path) -> list[Numbered]:
-    """The first column is the id. The words are under their heading, or else in all the others."""
-    rows, words = table_rows(text, path), slice(1, None)
-    for column, heading in enumerate(rows[0][1] if rows else ()):
-        if column and heading_key(heading) in _WORD_COLUMNS:
-            rows, words = rows[1:], slice(column, column + 1)
+    """Ids and words are under their headings. Else the id is first, and the words are the rest."""
+    rows = table_rows(text, path)
+    first = [heading_key(cells[0]) for _, cells in rows[:1]]
+    for ids in (_ID_COLUMNS, [name for name in first if name not in _WORD_COLUMNS]):
+        if (named := named_columns(rows, ids, _WORD_COLUMNS)) is not None:
+            rows = named
             break
     if lacking := [line for line, cells in rows if not cells[0]]:
         raise SummitError("the row has no id", "Put it in the first column.", path, lacking[0])
-    return [(line, " ".join([cells[0], *cells[words]])) for line, cells in rows]
+    return [(line, " ".join(cells)) for line, cells in rows]
 
 
 def read_kaldi_text(path: Path) -> dict[str, Transcript]:

@@ -22,3 +22,9 @@ def test_bad_line_is_named(tmp_path, line):
     (tmp_path / "a").write_text(f"u 1 0 1 a\n{line}")
     with pytest.raises(SummitError, match="a:2: this is not a CTM line"):
         read_ctm(tmp_path / "a")
+
+
+def test_decimal_commas_are_read_and_merged_channels_are_reported(tmp_path, caplog):
+    (tmp_path / "a.ctm").write_text("a A 0,5 0,25 go\na B 0 0,5 on\n")
+    assert read_ctm(tmp_path / "a.ctm") == {"a": (("on", 0, 0.5), ("go", 0.5, 0.75))}
+    assert "a.ctm:2: a recording's channels are merged" in caplog.text

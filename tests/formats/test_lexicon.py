@@ -86,6 +86,8 @@ def test_a_gzip_lexicon_holds_no_time(tmp_path):
     ("name", "text"),
     [
         ("a.csv", "Word,Phones\ngo,G OW\ngo,G AO\n"),
+        ("a.csv", "Report\n\nPhones,Word,Note\nG OW,go,checked\nG AO,go,\n"),
+        ("a.csv", "word,phones,weight\ngo,G OW,1\ngo,G AO,1\n"),
         ("a.csv", 'sep=;\n"go";"1,0";"G OW";\ngo;1;G AO;\n'),
         ("a.tsv", '"go"\t"G OW"\n"go"\t"G AO"\n'),
         ("a.txt", "Word\tPronunciation\ngo\tG OW\ngo\tG AO\n"),

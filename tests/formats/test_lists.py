@@ -39,6 +39,7 @@ def read(request, file):
         ("a.csv", "Report\n\nname\nlights on\ncafé\n"),
         ("a.csv", 'notes,text\n"two\nlines",lights on\n,café\n'),
         ("a.tsv", 'text\tnotes\nlights on\t"never closed\ncafé\t\n'),
+        ("a.json", '// mine\n["lights on", "café",\n]'),
         ("a.json", '[\n "lights on",\n "cafe\\u0301"\n]'),
     ],
 )
@@ -105,3 +106,9 @@ def test_a_card_with_no_full_name_gives_its_parts_or_its_firm(file):
 def test_an_empty_export_is_reported(file, caplog):
     assert read_members(file("a.csv", "name,phone\n")) == ()
     assert "a.csv: holds no phrases" in caplog.text
+
+
+@pytest.mark.parametrize("text", ['["go"\n"stop"]', '[{"name": "Bo"}]', '{"names": ["Bo"]}'])
+def test_other_json_is_never_taken_for_phrases(read, text):
+    with pytest.raises(SummitError, match="list of strings"):
+        read("a.json", text)

@@ -61,3 +61,11 @@ def test_transcripts_can_come_from_a_pipe():
     os.close(writing)
     assert read_transcripts(Path(f"/dev/fd/{reading}")) == {"a": ("go",)}
     os.close(reading)
+
+
+@pytest.mark.parametrize(
+    "text", ["Report\n\nid,text\na,go on", "Text;Who;ID\ngo on;Bo;a", "clip,who,words\na,Bo,go on"]
+)
+def test_a_tables_columns_are_found_by_their_headings(tmp_path, text):
+    (tmp_path / "a.csv").write_text(text)
+    assert read_transcripts(tmp_path / "a.csv") == {"a": ("go", "on")}
