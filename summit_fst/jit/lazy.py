@@ -3,13 +3,16 @@
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, cached_property, update_wrapper
+from pickle import UnpicklingError
 from types import ModuleType
 from typing import Any
 
 from summit_fst.jit.arguments import NotFlatError, Shape, flatten
 from summit_fst.jit.machine_code import RESULTS, Entry, entry_point
-from summit_fst.resources import code_digest
+from summit_fst.jit.version import kernel_version
+from summit_fst.resources import cache_folder
 
 _LOCK = threading.RLock()
 
@@ -38,25 +41,33 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if not self._flat:
-            return self._dispatcher(*arguments)
+            return self._through_numba(arguments)
         try:
             shape, words = flatten(arguments)
         except NotFlatError:
-            return self._dispatcher(*arguments)
+            return self._through_numba(arguments)
         if shape not in self._entries:
             with _LOCK:
                 if shape not in self._entries:
-                    name = f"{self._name}-{self._version()}"
+                    name = f"{self._name}-{kernel_version(self._function)}"
                     self._entries[shape] = entry_point(
                         name, shape, self._result, lambda: self.callee
                     )
         entry = self._entries[shape]
-        return entry(words) if entry else self._dispatcher(*arguments)
+        return entry(words) if entry else self._through_numba(arguments)
 
-    @staticmethod
-    def _version() -> str:
-        # A kernel's callee may be in another file, and numba checks only the kernel's own.
-        return code_digest(b"summit_fst.jit")[:8]
+    def _through_numba(self, arguments: tuple[Any, ...]) -> Any:
+        """numba raises if its cache is damaged or its disk is full, before the kernel runs."""
+        for _ in range(2):
+            try:
+                return self._dispatcher(*arguments)
+            except (EOFError, UnpicklingError):
+                with suppress(OSError):
+                    self._dispatcher.recompile()  # Which empties the cache's index.
+            except OSError:
+                pass  # If only the writing failed, the code is compiled now.
+        self._dispatcher = self._numba_function(cache=False)
+        return self._dispatcher(*arguments)
 
     @cached_property
     def callee(self) -> Any:
@@ -65,11 +76,21 @@ class Kernel:
             self._function
         )
 
+    def _numba_function(self, cache: bool) -> Any:
+        options = self._options | {"cache": cache, "nogil": True, "no_cfunc_wrapper": True}
+        return _numba().njit(**options)(self._function)
+
     @cached_property
     def _dispatcher(self) -> Any:
-        self._function.__qualname__ = f"{self._function.__name__}_{self._version()}"
-        options = self._options | {"nogil": True, "no_cfunc_wrapper": True}
-        try:
-            return _numba().njit(cache=True, **options)(self._function)
-        except RuntimeError:  # Neither the package's folder nor the user's cache is writable.
-            return _numba().njit(**options)(self._function)
+        self._function.__qualname__ = f"{self._function.__name__}_{kernel_version(self._function)}"
+        config = _numba().config
+        with _LOCK:
+            own = config.CACHE_DIR
+            try:
+                for folder in (own, str(cache_folder() / "kernels")):
+                    config.CACHE_DIR = folder
+                    with suppress(RuntimeError):  # numba finds no folder that it can write to.
+                        return self._numba_function(cache=True)
+            finally:
+                config.CACHE_DIR = own
+        return self._numba_function(cache=False)

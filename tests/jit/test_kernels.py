@@ -2,11 +2,14 @@ import subprocess
 import sys
 from typing import NamedTuple
 
+import numba
 import numpy as np
 import pytest
 
 from summit_fst.jit import machine_code, tight_kernel
 from summit_fst.jit.lazy import Kernel
+from summit_fst.jit.version import kernel_version
+from tests.support.faults import files_up_to
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="numba's own cache is used")
 ROW = np.dtype([("count", "i4"), ("value", "f8")])
@@ -66,3 +69,31 @@ def test_a_second_recognition_imports_neither_numba_nor_pynini(clips):
     )
     runs = [subprocess.check_output([sys.executable, "-c", program], text=True) for _ in range(2)]
     assert runs[1] == "turn on the kitchen lights\nset()\n"
+
+
+STEP = 1
+
+
+def stepped(value: int) -> int:
+    return value + STEP
+
+
+def test_a_changed_constant_or_order_of_fields_is_never_served_old_code(folders, monkeypatch):
+    for step in (1, 2):
+        monkeypatch.setitem(globals(), "STEP", step)
+        assert Kernel(stepped, _nrt=False)(5) == 5 + step
+    before = kernel_version(total)
+    monkeypatch.setattr(Table, "_fields", Table._fields[::-1])
+    assert kernel_version(total) != before
+
+
+def test_numbas_own_cache_may_be_full_or_cut_short(tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    with files_up_to(10):
+        assert Kernel(stepped)(5) == 6
+    for pattern in ("*.none", "*.nbi", "*.nbc"):
+        for file in tmp_path.rglob(pattern):
+            file.write_bytes(file.read_bytes()[:40])
+        assert Kernel(stepped)(5) == 6
+    again = Kernel(stepped)
+    assert again(5) == 6 and again._dispatcher.stats.cache_hits
