@@ -3,18 +3,18 @@
 import errno
 import importlib
 import os
-import resource
 import shutil
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from summit_fst.cli import main
 from summit_fst.model import open_model
+from tests.support.faults import files_up_to
 from tests.support.humming import QUICK
 
 SUMMIT = [sys.executable, "-c", "from summit_fst.cli.main import main; raise SystemExit(main())"]
@@ -39,15 +39,11 @@ for key in range(40):
 """
 
 
-@contextmanager
-def files_up_to(size):
-    """A write past this size fails, as on a full disk."""
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, before[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+def started(words, **options):
+    """It heeds Ctrl-C, even if the tests run in the background."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    heeded = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    return subprocess.Popen(words, preexec_fn=heeded, **pipes, **options)
 
 
 def leftovers(folder):
@@ -104,8 +100,7 @@ def test_an_unwritable_cache_costs_only_a_warning(summit, clips, tmp_path, monke
 def test_two_processes_fill_one_cache_at_once(tmp_path, monkeypatch):
     monkeypatch.setenv("SUMMIT_CACHE", str(tmp_path))
     command = [sys.executable, "-c", CACHE_FILLER, STORED, tmp_path / "graphs"]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, **pipes) as one, subprocess.Popen(command, **pipes) as other:
+    with started(command) as one, started(command) as other:
         assert one.stdout.readline() and other.stdout.readline()
         for process in (one, other):
             process.stdin.write(b"\n")
@@ -137,9 +132,7 @@ def test_every_command_ends_without_a_traceback(
 
 
 def test_ctrl_c_ends_a_running_command_quietly():
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    heeded = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)  # noqa: E731
-    with subprocess.Popen([*SUMMIT, "parse", "yes_no"], preexec_fn=heeded, **pipes) as process:
+    with started([*SUMMIT, "parse", "yes_no"]) as process:
         process.stdin.write(b"yes\n")
         process.stdin.flush()
         assert process.stdout.readline().startswith(b"match")
@@ -162,3 +155,19 @@ def test_a_full_disk_under_standard_output_is_one_error():
         done = subprocess.run([*SUMMIT, "sample", "yes_no"], stdout=full, stderr=subprocess.PIPE)
     assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)
     assert done.stderr.startswith(b"error: standard output: cannot be written (No space left")
+
+
+@pytest.mark.parametrize("ending", ["Ctrl-C", "a closed pipe", "a kill"])
+def test_two_jobs_end_quietly_with_their_parent(clips, ending):
+    words = [*SUMMIT, "recognize", f"grammar={STORED}", "jobs=2", *[clips / "lights.flac"] * 900]
+    with started(words, start_new_session=True) as process:
+        assert process.stdout.readline() and process.stdout.readline()
+        if ending == "Ctrl-C":
+            os.killpg(process.pid, signal.SIGINT)
+        elif ending == "a kill":
+            process.kill()
+        else:
+            process.stdout.close()
+        log = process.stderr.read()  # It ends only when the jobs have ended too.
+    assert [line for line in log.splitlines() if not line.startswith(b"Compiling")] == []
+    assert process.returncode == {"Ctrl-C": 130, "a closed pipe": 141, "a kill": -9}[ending]

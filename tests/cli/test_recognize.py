@@ -1,8 +1,11 @@
 import json
+import re
 import shutil
 
 import pytest
 from praatio import textgrid
+
+from summit_fst.cli import main
 
 SAID = "turn on the kitchen lights"
 
@@ -102,14 +105,11 @@ def test_an_unknown_phone_in_a_lexicon_is_named_with_its_line(summit, clips, tmp
     assert "own.dict:2: " in log and "TSH" in log
 
 
-@pytest.mark.parametrize(
-    "command",
-    ["recognize", "align", "compile", "parse", "sample", "train", "score", "config", "recipe"],
-)
+@pytest.mark.parametrize("command", [*main._COMMANDS, "recipe"])
 def test_help_has_an_example(summit, command):
     status, out, _ = summit(command, "--help")
     assert status == 0
-    assert "Example" in out
+    assert re.search(rf"^Examples?:.*?(summit {command}|run\.sh)\b", out, re.MULTILINE | re.DOTALL)
 
 
 def test_config_prints_overrides_with_their_meaning(summit):
