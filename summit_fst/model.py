@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -83,6 +84,7 @@ def write_model(folder: Path, parts: ModelParts) -> None:
             "phones": parts.phonetics.phones,
             "silence_probability": parts.phonetics.silence_probability,
             "rule_probabilities": parts.phonetics.rule_probabilities,
+            "corrections": parts.phonetics.corrections,
             "config": {k: v for k, v in settings.items() if not k.startswith("limits.")},
             "sha256": {path.name: _digest(path) for path in sorted(scratch.iterdir())},
         }
@@ -127,10 +129,12 @@ class Model:
         self._kind = _ACOUSTIC_KINDS[manifest["acoustics"]]
         self._silence_probability = float(manifest["silence_probability"])
         self._rule_probabilities = dict(manifest["rule_probabilities"])
+        self._corrections = {k: float(v) for k, v in manifest.get("corrections", {}).items()}
         chances = (self._silence_probability, *self._rule_probabilities.values())
         names = {phone for phone in self.phones if isinstance(phone, str)}
         whole = len(names) == len(self.phones) and self.config.phonology.silence in names
-        if not (whole and all(0 < chance < 1 for chance in chances)):
+        finite = all(map(math.isfinite, self._corrections.values()))
+        if not (whole and finite and all(0 < chance < 1 for chance in chances)):
             raise ValueError("its phones or probabilities")
 
     def _path(self, name: str) -> Path:
@@ -181,13 +185,24 @@ class Model:
 
     def phonetics(self, config: Config) -> Phonetics:
         weighted = config.phonology.weights
+        corrections = self._corrections if weighted and config.phonology.corrective else {}
+
+        def corrected(option: str, probability: float) -> float:
+            """The corrections are under the keys of training's counts: "rule +", or "+" alone."""
+            shift = corrections.get(f"{option}+", 0) - corrections.get(f"{option}-", 0)
+            if shift == 0:
+                return probability
+            return probability / (probability + (1 - probability) * math.exp(-shift))
+
+        rules = {name: corrected(f"{name} ", p) for name, p in self._rule_probabilities.items()}
         return Phonetics(
             self.phones,
             config.phonology.silence,
             config.phonology.optional_silence,
-            self._silence_probability if weighted else 0.5,
+            corrected("", self._silence_probability) if weighted else 0.5,
             parse_rules(self.rule_text(config), self.phones),
-            self._rule_probabilities if weighted else {},
+            rules if weighted else {},
+            corrections,
         )
 
 

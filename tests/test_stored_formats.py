@@ -11,7 +11,18 @@ from tests.support.humming import RATE, hum
 STORED = Path(__file__).parent / "stored"
 
 
-@pytest.mark.parametrize("folder", sorted(STORED.glob("*/")), ids=lambda folder: folder.name)
+def folders_with(name):
+    folders = [path.parent for path in sorted(STORED.glob(f"*/{name}"))]
+    return pytest.mark.parametrize("folder", folders, ids=lambda folder: folder.name)
+
+
+@folders_with("model")
+def test_a_stored_model_still_recognizes(folder):
+    audio = hum(["leap", "fall", "rise"], np.random.default_rng(1))[0], RATE
+    assert Recognizer(model=folder / "model").recognize(audio).text == "leap fall rise"
+
+
+@folders_with("grammar.graph")
 def test_a_stored_model_and_its_graphs_still_recognize(folder):
     audio = hum(["leap", "fall", "rise"], np.random.default_rng(1))[0], RATE
     own, grammar, trigram = (

@@ -12,6 +12,7 @@ from summit_fst.acoustic.table import Observations, filled_table
 from summit_fst.acoustic.tying import Tying
 from summit_fst.conf.schema import Config
 from summit_fst.frontend.filterbank import band_energies, normalized
+from summit_fst.frontend.gain import gain_controlled
 from summit_fst.jit import tight_kernel
 from summit_fst.segmentation.graph import SegmentGraph, with_spans
 from summit_fst.segmentation.landmarks import segment_by_probability
@@ -80,7 +81,7 @@ class NeuralModel:
     weights: Mapping[str, np.ndarray]  # float32; a layer has NAME.weight [in, out] and NAME.bias
 
     def observer(self, config: Config) -> "NeuralObserver":
-        return NeuralObserver(self, config.network.landmark_threshold)
+        return NeuralObserver(self, config.network.landmark_threshold, config.frontend.gain_control)
 
     def typical_segment_score(self) -> float:
         return 0.0
@@ -141,8 +142,11 @@ class NeuralModel:
 class NeuralObserver:
     """Turns recordings into observations."""
 
-    def __init__(self, model: NeuralModel, landmark_threshold: float) -> None:
+    def __init__(
+        self, model: NeuralModel, landmark_threshold: float, gain_control: bool = False
+    ) -> None:
         self._model, self._threshold = model, landmark_threshold
+        self._levelled = gain_controlled if gain_control else np.asarray
 
     def encode(self, energies: np.ndarray) -> np.ndarray:
         usual = self._model.weights["usual_spectrum"]
@@ -153,7 +157,7 @@ class NeuralObserver:
         return (graph.frame - MARGIN).clip(0, graph.frame[-1] - 2 * MARGIN) * GRID_SECONDS
 
     def observe(self, samples: np.ndarray) -> Observations:
-        return self.observe_encoded(self.encode(band_energies(samples)))
+        return self.observe_encoded(self.encode(band_energies(self._levelled(samples))))
 
     def observe_encoded(self, encoded: np.ndarray) -> Observations:
         model = self._model
@@ -165,6 +169,6 @@ class NeuralObserver:
 
     def phone_scores(self, samples: np.ndarray, spans: np.ndarray) -> np.ndarray:
         """[span, phone]: each phone's score, for spans of (start, end) seconds."""
-        encoded = self.encode(band_energies(samples))
+        encoded = self.encode(band_energies(self._levelled(samples)))
         graph = with_spans(np.array([0, len(encoded)]), spans / GRID_SECONDS + MARGIN)
         return self._model.segment_scores(encoded, graph)[:, :-1]

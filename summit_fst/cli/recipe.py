@@ -53,11 +53,12 @@ def run(arguments: Arguments) -> int:
     labels = int(arguments.choice("labels", "48", "61"))
     overrides = ({"phonology.silence": "h#"} if labels == 61 else {}) | arguments.overrides
     system = given.get("system", "neural" if name == "english" else DEFAULT_SYSTEM)
+    own_settings = filter(Path.is_file, [files / f"{system}.yaml"])
     options = RecipeOptions(
         corpus=arguments.required_path("corpus"),
         exp=arguments.path("exp") or Path("exp") / name,
         files=files,
-        config=compose_system(system, overrides, [files / "config.yaml"]),
+        config=compose_system(system, overrides, [files / "config.yaml", *own_settings]),
         command=_command(name, arguments),
         jobs=arguments.jobs(0),
         stage=arguments.count("stage", 0, least=0) if "stage" in given else None,

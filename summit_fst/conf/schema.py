@@ -12,6 +12,8 @@ class FrontendConfig:
     mean_weight: float = setting(
         0.5, "share of a recording's mean spectrum that is subtracted", least=0, most=1
     )
+    kind: str = setting("cepstra", "MFCCs, or Seneff's model", choices=("cepstra", "auditory"))
+    gain_control: bool = setting(False, "follow the level of the speech with a feedback gain")
 
 
 @dataclass
@@ -21,6 +23,16 @@ class SegmentationConfig:
     max_gap: float = setting(0.03, "most seconds between landmarks", least=0.02, most=10)
     max_duration: float = setting(0.45, "most seconds in a segment", least=0.02, most=10)
     max_regions: int = setting(2, "most stable regions that a segment touches", least=1, most=1000)
+    network: str = setting(
+        "regions", "which landmarks are joined", choices=("regions", "dendrogram", "full")
+    )
+    metric: str = setting(
+        "euclidean", "the dendrogram's distance", choices=("euclidean", "dot", "star")
+    )
+    full_duration: float = setting(
+        0.25, "seconds within which the full network joins all landmarks", least=0, most=10
+    )
+    prune_silence: bool = setting(False, "drop the landmarks inside pauses")
 
 
 @dataclass
@@ -30,16 +42,41 @@ class BoundaryConfig:
     min_count: int = setting(30, "diphones with fewer examples are clustered", least=1)
     max_classes: int = setting(1000, "most transition models", least=1)
     max_gaussians: int = setting(50, "most Gaussians in a model", least=1)
+    classifier: str = setting(
+        "mixtures", "what scores a landmark", choices=("mixtures", "heights", "mlp")
+    )
 
 
 @dataclass
 class SegmentConfig:
-    measurements: int = setting(1999, "1996 has 77 measurements, 1999 has 40", choices=(1996, 1999))
+    measurements: int = setting(
+        1999, "1989 searches for attributes, 1996 has 77, 1999 has 40", choices=(1989, 1996, 1999)
+    )
     projection: str = setting("pca", "how measurements are rotated", choices=("pca", "lda"))
     context: bool = setting(True, "train triphone and diphone models as well as monophones")
     context_count: int = setting(250, "a context with more examples gets a model", least=1)
     max_gaussians: int = setting(25, "most Gaussians in a model", least=1)
     anti_phone_gaussians: int = setting(100, "most Gaussians in the anti-phone", least=1)
+    classifier: str = setting(
+        "mixtures", "what scores a segment", choices=("mixtures", "pairwise", "mlp")
+    )
+    attributes: int = setting(82, "most attributes that are selected", least=2, most=1000)
+    classes: int = setting(32, "most classes in the pairwise classifier's first layer", least=2)
+
+
+@dataclass
+class PerceptronConfig:
+    phone_units: int = setting(256, "hidden units of the phone classifier", least=1, most=10**4)
+    boundary_units: int = setting(
+        32, "hidden units of the boundary classifier", least=1, most=10**4
+    )
+    non_phones: int = setting(
+        3, "other segments learned for each phone of the alignments", least=0, most=100
+    )
+    epochs: int = setting(15, "times that an example is seen", least=1, most=10**6)
+    normalize_inputs: bool = setting(True, "give the inputs zero mean and equal variance")
+    centre_initialization: bool = setting(True, "start each unit in the middle of its sigmoid")
+    adaptive_gain: bool = setting(True, "divide the learning rate by the size of the inputs")
 
 
 @dataclass
@@ -70,6 +107,7 @@ class PhonologyConfig:
     weights: bool = setting(True, "use the trained pronunciation and rule probabilities")
     silence: str = setting("sil", "the silence phone, when training")
     optional_silence: bool = setting(True, "allow silence before, between and after words")
+    corrective: bool = setting(False, "add weights that correct the errors made in training")
 
 
 @dataclass
@@ -82,6 +120,9 @@ class SearchConfig:
     anti_phone: bool = setting(True, "subtract the anti-phone from every segment score")
     word_penalty: float = setting(0.0, "cost of each word")
     phone_penalty: float = setting(1.0, "cost of each phone")
+    duration_weight: float = setting(0.0, "weight of durations within a segment's score", least=0)
+    insertions: bool = setting(False, "let a phone take a second segment, at a penalty")
+    deletions: bool = setting(False, "let a phone take no segment, at a penalty")
 
 
 @dataclass
@@ -125,6 +166,7 @@ class Config:
     segmentation: SegmentationConfig = field(default_factory=SegmentationConfig)
     boundary: BoundaryConfig = field(default_factory=BoundaryConfig)
     segment: SegmentConfig = field(default_factory=SegmentConfig)
+    perceptron: PerceptronConfig = field(default_factory=PerceptronConfig)
     selection: SelectionConfig = field(default_factory=SelectionConfig)
     network: NetworkConfig = field(default_factory=NetworkConfig)
     phonology: PhonologyConfig = field(default_factory=PhonologyConfig)
@@ -141,6 +183,7 @@ FIXED_BY_TRAINING = (
     "frontend.",
     "boundary.",
     "segment.",
+    "perceptron.",
     "training.",
     "selection.codewords",
     "network.enabled",

@@ -14,7 +14,7 @@ _STEP, _WINDOW = round(FRAME_SECONDS * RATE), 320
 
 
 @cache
-def _cosines() -> np.ndarray:
+def cosines() -> np.ndarray:
     """Orthonormal, so that a distance between cepstra is one between smoothed log spectra."""
     basis = np.cos(np.pi * np.outer(np.arange(BANDS) + 0.5, np.arange(CEPSTRA)) / BANDS)
     return (basis / np.linalg.norm(basis, axis=0)).astype(np.float32)
@@ -25,5 +25,5 @@ def cepstral_frames(samples: np.ndarray, config: FrontendConfig) -> np.ndarray:
     logs, louder = log_spectrum(mel_energies(samples, _STEP, _WINDOW), FRAME_SECONDS)
     energy = np.log(np.exp(logs).mean(axis=1, keepdims=True))
     # A short recording's mean says as much about its words as about its channel.
-    cepstra = (logs - np.float32(config.mean_weight) * logs[louder].mean(axis=0)) @ _cosines()
+    cepstra = (logs - np.float32(config.mean_weight) * logs[louder].mean(axis=0)) @ cosines()
     return np.hstack([cepstra, energy])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from summit_fst.formats.text import word_key
 from summit_fst.fst.alphabet import Alphabet
 from summit_fst.fst.openfst import Fst, from_arrays
 from summit_fst.fst.phonetics import Phonetics, Variant, choice_costs
@@ -60,6 +61,8 @@ def lexicon_fst(
         elif token.kind == "garbage":
             _add_garbage(arcs, alphabet, label, seen["garbage"])
         for phones, cost in pronunciations:
+            if phonetics.corrections:
+                cost -= phonetics.corrections.get(" ".join([word_key(token.text), *phones]), 0)
             labels = [alphabet.label[phone] for phone in phones]
             after = _AFTER_SILENCE if labels[-1] == alphabet.silence else _AFTER_WORD
             # A word with silence in it could be taken for a shorter word and a pause.

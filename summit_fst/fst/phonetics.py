@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -47,6 +47,7 @@ class Phonetics:
     silence_probability: float
     rules: tuple[Rule, ...]
     rule_probabilities: Mapping[str, float]  # by name; one half where it is missing
+    corrections: Mapping[str, float] = field(default_factory=dict)  # scores, by "word phones..."
 
     @cached_property
     def alphabet(self) -> Alphabet:

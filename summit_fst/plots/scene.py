@@ -108,6 +108,7 @@ def _segments(reading: Reading, with_path: bool) -> Regions:
         begins, ends = reading.times[graph.begin], reading.times[graph.end]
         spans = np.column_stack([begins, ends, 1000 * (ends - begins)])
         if reading.best and with_path:
-            marks = reading.best.landmarks
-            chosen = graph.between[marks[:-1], np.diff(marks) - 1]
+            marks, path_end = reading.best.landmarks, np.zeros(len(graph.frame), int)
+            path_end[marks[:-1]] = marks[1:]  # A phone with an insertion may match no segment.
+            chosen = np.flatnonzero(path_end[graph.begin] == graph.end)
     return Regions(spans, chosen, "segments", "length, ms")

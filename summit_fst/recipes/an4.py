@@ -1,9 +1,11 @@
 """AN4: the whole system from a flat start, and what each of its parts is worth."""
 
 from summit_fst.corpora.an4 import an4_language_model, read_an4
+from summit_fst.corpora.corpus import Corpus
+from summit_fst.recipes.ablations import MIXTURE_ABLATIONS, early_ablations, follows_1996
 from summit_fst.recipes.experiment import Experiment
 from summit_fst.recipes.languages import arpa_language, class_language
-from summit_fst.training.pipeline import TrainingData
+from summit_fst.training.pipeline import Language, TrainingData
 
 _ORACLE_DEPTH = 20
 
@@ -13,8 +15,16 @@ def run(experiment: Experiment) -> None:
     corpus, own_lm = experiment.prepare(read_an4(root)), arpa_language(an4_language_model(root))
     experiment.train(TrainingData("AN4", corpus.train, corpus.lexicon, dev_language=own_lm))
     test = corpus.tests["test"]
+    for name, changes in early_ablations(experiment.options.config).items():
+        report(experiment.decode(name, test, own_lm, changes).counts.line(name))
+    if follows_1996(experiment.options.config):
+        _compare_later_parts(experiment, corpus, own_lm)
+    report(experiment.decode("test", test, own_lm).counts.line("test"))
 
-    for name in ("boundary_models_alone", "segment_models_alone", "no_anti_phone"):
+
+def _compare_later_parts(experiment: Experiment, corpus: Corpus, own_lm: Language) -> None:
+    test, report = corpus.tests["test"], experiment.report
+    for name in MIXTURE_ABLATIONS:
         tuned = experiment.without_part(name)
         report(experiment.decode(name, test, own_lm, tuned).counts.line(name))
     name = "no_pronunciation_weights"
@@ -31,4 +41,3 @@ def run(experiment: Experiment) -> None:
     for name, enabled in (("no_gaussian_selection", False), ("gaussian_selection", True)):
         score = experiment.decode(name, test, own_lm, {"selection.enabled": enabled})
         report(score.counts.line(f"{name} (CPU time {score.real_time:.4f} of real time)"))
-    report(experiment.decode("test", test, own_lm).counts.line("test"))

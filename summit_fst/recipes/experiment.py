@@ -24,6 +24,7 @@ from summit_fst.fst.store import write_graph
 from summit_fst.graph_builder import GraphBuilder
 from summit_fst.model import Model, check_replaceable
 from summit_fst.parallel import in_parallel
+from summit_fst.recipes.ablations import MIXTURE_ABLATIONS
 from summit_fst.recipes.data_folder import write_data
 from summit_fst.recognizer import Recognizer
 from summit_fst.result import Result
@@ -32,11 +33,6 @@ from summit_fst.training.pipeline import Language, Training, TrainingData
 from summit_fst.training.stages import DATA, RESULTS, Stages
 from summit_fst.training.tuning import Folding
 
-_ABLATIONS: dict[str, dict[str, Any]] = {
-    "boundary_models_alone": {"search.segment_weight": 0.0},
-    "segment_models_alone": {"search.boundary_weight": 0.0, "search.segment_weight": 0.4},
-    "no_anti_phone": {"search.anti_phone": False},
-}
 _log = logging.getLogger(__name__)
 
 
@@ -101,7 +97,7 @@ class Experiment:
 
     def without_part(self, name: str) -> dict[str, Any]:
         """The settings that leave one part out. The rest are tuned anew, for a fair comparison."""
-        return self.training.tuned_weights(name, _ABLATIONS[name])
+        return self.training.tuned_weights(name, MIXTURE_ABLATIONS[name])
 
     def decode(
         self,

@@ -9,17 +9,23 @@ from importlib.util import find_spec
 
 import numpy as np
 
+from summit_fst.acoustic.mixture_model import MixtureModel
+from summit_fst.conf.compose import with_values
 from summit_fst.corpora.corpus import Corpus
 from summit_fst.corpora.timit import read_timit
 from summit_fst.corpora.timit_phones import fold, fold_utterance, folding
 from summit_fst.evaluation.classification import score_classification
+from summit_fst.evaluation.networks import boundary_classification_line, count_path
 from summit_fst.evaluation.segmentation import BoundaryCounts, boundary_times, count_boundaries
 from summit_fst.formats.kaldi import Utterance, utterance_samples
 from summit_fst.formats.lexicon import Pronunciation
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.language.ngram import estimate
 from summit_fst.plots.confusion import draw_confusion
+from summit_fst.recipes.ablations import early_ablations, follows_1996
 from summit_fst.recipes.experiment import Experiment
+from summit_fst.segmentation.dendrogram import METRICS
+from summit_fst.segmentation.graph import connect, segment_graph
 from summit_fst.training.pipeline import Language, TrainingData
 
 _CONVENTIONS = {
@@ -56,10 +62,15 @@ def run(experiment: Experiment) -> None:
 
     convention = "kaldi-48" if labels == 48 else "paper-61"
     _measure_segmentation(experiment, test, convention)
+    _compare_networks(experiment, [*corpus.dev, *test], convention)
     _classify(experiment, corpus.train, test, convention)
-    for name in ("segment_models_alone", "boundary_models_alone"):
-        tuned = experiment.without_part(name)
-        report(experiment.decode(name, test, bigram, tuned).counts.line(f"{convention} {name}"))
+    ablations = early_ablations(experiment.options.config)
+    ablations.pop("no_deletions", None)  # Each phone is a word, and a word keeps its first phone.
+    if follows_1996(experiment.options.config):
+        alone = ("segment_models_alone", "boundary_models_alone")
+        ablations |= {name: experiment.without_part(name) for name in alone}
+    for name, changes in ablations.items():
+        report(experiment.decode(name, test, bigram, changes).counts.line(f"{convention} {name}"))
     for name, utterances in (("dev", corpus.dev), ("test", test)):
         if utterances:
             report(experiment.decode(name, utterances, bigram).counts.line(f"{convention} {name}"))
@@ -73,6 +84,37 @@ def _measure_segmentation(experiment: Experiment, test: Sequence[Utterance], nam
         segments = list(zip(graph.begin.tolist(), graph.end.tolist(), strict=True))
         total += count_boundaries(boundary_times(utterance.phone_times), landmarks, segments)
     experiment.report(total.line(f"{name} test"))
+
+
+def _compare_networks(experiment: Experiment, held_out: Sequence[Utterance], name: str) -> None:
+    """The 1990 paper's Table 1: single regions under each metric, and all pairs of landmarks."""
+    acoustics, config = experiment.model.acoustics, experiment.model.config
+    if not isinstance(acoustics, MixtureModel) or config.segmentation.network == "regions":
+        return
+    observers = {
+        metric: acoustics.observer(
+            with_values(
+                config, {"segmentation.metric": metric, "segmentation.prune_silence": False}
+            )
+        )
+        for metric in METRICS
+    }
+    totals = dict.fromkeys([*(f"dendrogram_{m}" for m in METRICS), "full"], BoundaryCounts())
+    timed = [(u, np.array(boundary_times(u.phone_times))) for u in held_out]
+    for utterance, times in timed:
+        samples = utterance_samples(utterance)
+        trees = [tree for own in observers.values() if (tree := own.dendrogram(samples))]
+        graphs = [segment_graph(tree.frame, tree.begin, tree.end) for tree in trees]
+        frame = graphs[0].frame
+        graphs.append(connect(frame, np.zeros(len(frame), bool), frame[-1], 1))
+        for network, graph in zip(list(totals), graphs, strict=True):
+            totals[network] += count_path(graph, times)
+    for network, total in totals.items():
+        experiment.report(total.line(f"{name} dev and test, best path, {network}"))
+    if config.boundary.classifier != "mixtures":
+        observer = acoustics.observer(config)
+        heard = ((observer.observe(utterance_samples(u)), times) for u, times in timed)
+        experiment.report(boundary_classification_line(heard, f"{name} dev and test"))
 
 
 def _classify(

@@ -15,7 +15,7 @@ from summit_fst.fst.compiled import LEFT, NO_TOKEN, PHONE, RIGHT, STARTS_WORD, C
 from summit_fst.language.network import NO_SYMBOL, Token
 from summit_fst.search.astar import NO_WORD, best_paths
 from summit_fst.search.rescoring import rescore
-from summit_fst.search.viterbi import UNIT, Options, viterbi
+from summit_fst.search.viterbi import EDITS, UNIT, Options, viterbi
 from summit_fst.search.word_graph import WordGraph, word_graph
 
 _DEEPER = ((1.0, 1.5), (1.0, 2.5), (2.0, 5.0))  # factors of the beam and of the word graph's
@@ -31,7 +31,7 @@ class SpokenWord(NamedTuple):
 class Hypothesis:
     graph_cost: float
     arcs: np.ndarray  # of the compiled graph, epsilon arcs too
-    phones: np.ndarray  # silences too
+    phones: np.ndarray  # silences too, but none that was deleted
     landmarks: np.ndarray  # where each phone begins, and where the last ends
     acoustic_costs: np.ndarray  # by phone
     words: tuple[SpokenWord, ...]  # garbage too
@@ -49,6 +49,18 @@ class Hypothesis:
     @property
     def text(self) -> tuple[str, ...]:
         return tuple(word.token.text for word in self.words if word.token.kind == "word")
+
+
+def _edit_costs(units: np.ndarray, tying: Tying, silence: int, config: SearchConfig) -> np.ndarray:
+    """A word keeps its first phone, so that each takes some time. Silence needs neither edit."""
+    if not (config.insertions or config.deletions):
+        return np.empty(0, EDITS)
+    insertion, deletion = (np.log((1 - rate) / rate)[units[PHONE]] for rate in tying.edit_rates())
+    edits, sounding = np.empty(units.shape[1], EDITS), units[PHONE] != silence
+    edits["insertion"] = np.where(config.insertions & sounding, insertion, np.inf)
+    within_word = sounding & (units[STARTS_WORD] == 0)
+    edits["deletion"] = np.where(config.deletions & within_word, deletion, np.inf)
+    return edits
 
 
 class Decoder:
@@ -71,6 +83,7 @@ class Decoder:
         models = tying.models(units[LEFT], units[PHONE], units[RIGHT])
         self._units["transition"], self._units["internal"], self._units["segment"] = models
         self._units["penalty"] = config.phone_penalty + config.word_penalty * units[STARTS_WORD]
+        self._edits = _edit_costs(units, tying, self._silence, config)
 
     def word_graph(
         self, heard: Observations, widening: float = 1.0, depth: float = 1.0
@@ -82,7 +95,7 @@ class Decoder:
             beam=options.beam * widening,
             max_active=int(options.max_active * widening),
         )
-        nodes, links = viterbi(arcs, self._units, heard, options)
+        nodes, links = viterbi(arcs, self._units, self._edits, heard, options)
         last = len(heard.graph.frame) - 1
         return word_graph(nodes, links, arcs, self._units, last, options.word_graph_beam)
 
@@ -122,7 +135,8 @@ class Decoder:
 
     def _hypothesis(self, lattice: WordGraph, links: np.ndarray) -> Hypothesis:
         graph, arcs = self.graph, lattice.arc[links]
-        spoken = graph.arcs.unit[arcs] >= 0
+        ends = lattice.landmark[lattice.target[links]]
+        spoken = ends > lattice.landmark[lattice.source[links]]
         units = graph.units[graph.arcs.unit[arcs[spoken]]]
         phones = units[:, PHONE]
         tokens = [graph.tokens[index] for index in graph.arcs.token[arcs] if index != NO_TOKEN]
@@ -145,7 +159,7 @@ class Decoder:
             float(lattice.graph_cost[links].sum() + ending),
             arcs,
             phones,
-            np.r_[0, lattice.landmark[lattice.target[links[spoken]]]],
-            lattice.acoustic_cost[links[spoken]],
+            np.r_[0, ends[spoken]],
+            np.add.reduceat(lattice.acoustic_cost[links], np.flatnonzero(spoken)),
             tuple(words),
         )

@@ -5,6 +5,9 @@ node and has not ended yet. At each landmark every open arc may close, which sco
 and makes a *link* to a new node, and may stay open, which scores the landmark as internal to it.
 The new nodes follow their epsilon arcs, and then open arcs of their own, which score the landmark
 as a transition. All open arcs have thus scored the same landmarks, and one beam can prune them.
+
+Two edits make up for a sparse segment graph. With an *insertion*, an arc that closes also goes on
+over one more segment. With a *deletion*, a node follows one phone's arc at its own landmark.
 """
 
 from typing import NamedTuple
@@ -18,6 +21,7 @@ from summit_fst.jit import inline_kernel, tight_kernel
 NODE = np.dtype([("cost", "f8"), ("state", "i4"), ("landmark", "i4")])
 LINK = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("acoustic", "f4")])
 UNIT = np.dtype([("transition", "i4"), ("internal", "i4"), ("segment", "i4"), ("penalty", "f4")])
+EDITS = np.dtype([("insertion", "f4"), ("deletion", "f4")])  # a unit's costs; infinite to forbid
 _OPEN = np.dtype(
     [("cost", "f8"), ("acoustic", "f8"), ("arc", "i4"), ("unit", "i4"), ("node", "i4"),
      ("begin", "i4")]
@@ -108,6 +112,57 @@ def _close_arcs(
             if cost <= trellis.nodes[node].cost + options.word_graph_beam:
                 _link(trellis, arc.node, node, arc.arc, arc.acoustic + segment_cost)
     return best
+
+
+@tight_kernel
+def _insert(
+    trellis: _Trellis,
+    units: np.ndarray,
+    edits: np.ndarray,
+    heard: Observations,
+    options: Options,
+    landmark: int,
+    cutoff: float,
+) -> None:
+    """Open each arc again that has just ended its first segment."""
+    counts = trellis.counts[0]
+    for index in range(counts.open):
+        arc = trellis.open[index]
+        segment = heard.graph.between[arc.begin, landmark - arc.begin - 1]
+        if segment < 0 or arc.begin != trellis.nodes[arc.node].landmark:
+            continue
+        cost = _segment_cost(heard, options, segment, units[arc.unit].segment)
+        cost += edits[arc.unit].insertion
+        if arc.cost + cost < cutoff:
+            trellis.open[counts.open] = arc
+            longer = trellis.open[counts.open]
+            longer.cost, longer.acoustic = arc.cost + cost, arc.acoustic + cost
+            longer.begin = landmark
+            counts.open += 1
+
+
+@tight_kernel
+def _delete(
+    trellis: _Trellis,
+    arcs: Arcs,
+    units: np.ndarray,
+    edits: np.ndarray,
+    first_node: int,
+    cutoff: float,
+) -> None:
+    """The nodes that this reaches are new ones, since the others may have links that leave them."""
+    sources = range(first_node, trellis.counts[0].nodes)
+    for source in sources:
+        trellis.node_of_state[trellis.nodes[source].state] = -1
+    for source in sources:
+        node = trellis.nodes[source]
+        for arc in range(arcs.first_phone[node.state], arcs.first[node.state + 1]):
+            deletion = edits[arcs.unit[arc]].deletion
+            cost = node.cost + arcs.cost[arc] + deletion
+            if cost < cutoff:
+                target = _arrive(trellis, arcs.target[arc], node.landmark, cost)
+                # The word graph charges every phone its penalty, which this one does not owe.
+                _link(trellis, source, target, arc, deletion - units[arcs.unit[arc]].penalty)
 
 
 @tight_kernel
@@ -215,6 +270,7 @@ def _advance(
     trellis: _Trellis,
     arcs: Arcs,
     units: np.ndarray,
+    edits: np.ndarray,
     heard: Observations,
     options: Options,
     landmark: int,
@@ -222,7 +278,7 @@ def _advance(
     """Search from `landmark` until the end or until room may run out. Returns where it stopped."""
     counts, last = trellis.counts[0], len(heard.graph.frame) - 1
     while landmark <= last:
-        most = counts.open + len(arcs.target) + 1
+        most = (counts.open + len(arcs.target) + 1) * (2 if len(edits) else 1)
         if (
             counts.nodes + most > len(trellis.nodes)
             or counts.links + most > len(trellis.links)
@@ -234,9 +290,15 @@ def _advance(
             best = trellis.nodes[_arrive(trellis, 0, landmark, 0.0)].cost
         else:
             best = _close_arcs(trellis, arcs, units, heard, options, landmark)
+            if len(edits):
+                _insert(trellis, units, edits, heard, options, landmark, best + options.beam)
         before, after = _stay_open(trellis, units, heard, options, landmark)
         cutoff = np.inf if landmark in (0, last) else min(best, before) + options.beam
         _follow_epsilons(trellis, arcs, first_node, cutoff)
+        if len(edits) and landmark > 0:
+            first_deleted = counts.nodes
+            _delete(trellis, arcs, units, edits, first_node, cutoff)
+            _follow_epsilons(trellis, arcs, first_deleted, cutoff)
         best = _open_arcs(trellis, arcs, units, heard, options, first_node, cutoff, after)
         _prune(trellis, options, best)
         landmark += 1
@@ -252,18 +314,22 @@ def _with_room(records: np.ndarray, used: int, more: int) -> np.ndarray:
 
 
 def viterbi(
-    arcs: Arcs, units: np.ndarray, heard: Observations, options: Options
+    arcs: Arcs, units: np.ndarray, edits: np.ndarray, heard: Observations, options: Options
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The nodes and links that the search made. A node's incoming links precede its outgoing."""
+    """The nodes and links that the search made. A node's incoming links precede its outgoing.
+
+    `edits` has a record for each unit, or none at all.
+    """
     nodes, links, opened = (np.empty(0, kind) for kind in (NODE, LINK, _OPEN))
     counts, histogram = np.zeros(1, _COUNTS), np.zeros(_BINS, np.int64)
     node_of_state = np.full(len(arcs.final_cost), -1, np.int32)
     landmark = 0
     while landmark < len(heard.graph.frame):
         node_count, link_count, open_count = counts[0].item()
-        room = open_count + len(arcs.target) + 10_000  # Pages that are not touched cost nothing.
+        # Pages that are not touched cost nothing.
+        room = (open_count + len(arcs.target)) * (2 if len(edits) else 1) + 10_000
         nodes, links = _with_room(nodes, node_count, room), _with_room(links, link_count, room)
         opened = _with_room(opened, open_count, room)
         trellis = _Trellis(nodes, links, opened, counts, node_of_state, histogram)
-        landmark = _advance(trellis, arcs, units, heard, options, landmark)
+        landmark = _advance(trellis, arcs, units, edits, heard, options, landmark)
     return nodes[: counts[0]["nodes"]], links[: counts[0]["links"]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from summit_fst.formats.arrays import read_arrays, write_arrays
 from summit_fst.frontend.cepstra import FRAME_SECONDS
+from summit_fst.frontend.frames import ENERGY
 from summit_fst.training.features import Example
 
 _SPEECH_LEVEL = 0.35  # of the way from the quiet frames to the loud, in decibels
@@ -48,7 +49,7 @@ def read_alignments(path: Path) -> Alignments:
 
 def spread_evenly(example: Example, phones: Sequence[int], silence: int) -> Alignment:
     """The flat start: each phone gets an equal share of the time that is loud enough for speech."""
-    frame, energy = example.landmarks.frame, example.frames[:, -1]
+    frame, energy = example.landmarks.frame, example.frames[:, ENERGY]
     lengths = np.diff(frame)
     quiet, loud = np.percentile(energy, [5, 95])
     levels = np.add.reduceat(energy, frame[:-1]) / lengths

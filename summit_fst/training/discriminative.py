@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -115,8 +115,9 @@ def discriminate(
     rivals = Decoder(any_words, tying, phonetics.silence, _SEARCH)
     aligner = ForcedAligner(lexicon, phonetics, tying, _SEARCH)
     observer = model.observer(replace(config, selection=replace(config.selection, enabled=False)))
+    mixtures: dict[str, Any] = {k: v for k, v in vars(model).items() if isinstance(v, Mixtures)}
 
-    def disagreement(example: Example) -> list[_Cells] | None:
+    def disagreement(example: Example) -> dict[str, _Cells] | None:
         heard = observer.observe_frames(example.frames, features.graph(example))
         own_words = Decoder(
             aligner.graph(example.utterance.words), tying, phonetics.silence, _SEARCH
@@ -126,23 +127,25 @@ def discriminate(
             if (lattice := decoder.word_graph(heard)) is None:
                 return None
             shares.append(occupancies(lattice, decoder.graph, tying, heard))
-        return [_cells(t, a - b) for t, a, b in zip(heard[1:], *shares, strict=True)]
+        tables = zip(("boundary", "segment"), heard[1:], *shares, strict=True)
+        return {name: _cells(table, a - b) for name, table, a, b in tables if name in mixtures}
 
     found = [cells for cells in in_parallel(disagreement, examples, jobs, "Rivals") if cells]
-    if not found or model.segment is None:
-        return model
-    boundary, segment = zip(*found, strict=True)
-    return MixtureModel(tying, _updated(model.boundary, boundary), _updated(model.segment, segment))
+    updated: dict[str, Any] = {
+        name: _updated(own, [cells[name] for cells in found]) for name, own in mixtures.items()
+    }
+    return replace(model, **updated)
 
 
 def refined_model(
     trainer: ViterbiTrainer, passes: Product, stage: int, config: Config, stages: Stages
 ) -> MixtureModel:
-    """The model of these alignments, after the discriminative passes.
+    """The model of these alignments, after the discriminative passes, which move only mixtures.
 
     A pass hears each utterance at one speed, and the next pass at another.
     """
-    if config.training.discriminative_passes == 0:
+    classifiers = (config.boundary.classifier, config.segment.classifier)
+    if config.training.discriminative_passes == 0 or "mixtures" not in classifiers:
         return trainer.estimate(passes)
     choices, speeds = choices_of(passes), config.training.speeds
     lexicon, phonetics = (
@@ -165,7 +168,8 @@ def refined_model(
 
     product = passes
     for number in range(config.training.discriminative_passes):
-        inputs = (product.key, config.segment, config.selection.codewords, phonetics.rules)
+        settings = (config.segment, config.perceptron, config.search.duration_weight)
+        inputs = (product.key, settings, config.selection.codewords, phonetics.rules)
         name = f"discriminative-{number + 1}"
         product = stages.run(stage, name, inputs, partial(make, number, product))
     return read(product)

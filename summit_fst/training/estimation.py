@@ -1,4 +1,4 @@
-"""Estimates boundary, segment and anti-phone models from alignments."""
+"""Estimates boundary, segment and anti-phone models, or what stands for them, from alignments."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,17 +6,26 @@ from enum import IntEnum
 
 import numpy as np
 
-from summit_fst.acoustic.measurements import boundary_measurements, segment_measurements
-from summit_fst.acoustic.mixture_model import MixtureModel
+from summit_fst.acoustic.attributes import Attributes
+from summit_fst.acoustic.existence import EXTRANEOUS, VALID
+from summit_fst.acoustic.measurements import boundary_measurements
+from summit_fst.acoustic.mixture_model import (
+    BoundaryModels,
+    MixtureModel,
+    SegmentModels,
+    measure_segments,
+)
 from summit_fst.acoustic.mixtures import Mixtures, Projection
-from summit_fst.acoustic.tying import Tying
+from summit_fst.acoustic.tying import Tying, TyingWithEdits
 from summit_fst.conf.schema import Config
 from summit_fst.parallel import in_parallel
 from summit_fst.training.alignments import Alignment, Alignments
+from summit_fst.training.classifiers import ClassifierEstimator
 from summit_fst.training.diphones import cluster_diphones
 from summit_fst.training.features import Features
 from summit_fst.training.gaussians import Group, fit_mixtures, rows_by_label
 from summit_fst.training.projection import fit_projection
+from summit_fst.training.segmentation import EditRates
 
 _PROJECTION_EXAMPLES = 300_000
 _ANTI_PHONE_EXAMPLES = 200_000
@@ -28,7 +37,7 @@ class Detail(IntEnum):
 
     FLAT = 0  # one boundary model a phone
     BOUNDARIES = 1  # transition and internal boundary models
-    SEGMENTS = 2  # and monophone segment models, with the anti-phone
+    SEGMENTS = 2  # and monophone segment models, with the anti-phone; or the classifiers
     CONTEXT = 3  # and triphones and diphones
 
 
@@ -43,14 +52,41 @@ class Estimator:
     silence: int
     config: Config
     jobs: int
+    edits: EditRates | None = None
 
     def estimate(self, alignments: Alignments, detail: Detail) -> MixtureModel:
-        transition, internal, boundary = self._boundary_models(alignments, detail)
-        contexts, segment = np.zeros((1, self.phones, 1)), None
-        if detail >= Detail.SEGMENTS:
-            contexts, segment = self._segment_models(alignments, detail)
-        tying = Tying(*(table.astype(np.int32) for table in (transition, internal, contexts)))
-        return MixtureModel(tying, boundary, segment)
+        """The early passes have boundary mixtures, whatever classifiers the settings choose."""
+        config, segmenter = self.config, self.features.segmenter
+        parts = ClassifierEstimator(self.features, alignments, self.phones, self.silence, config)
+        monophones = np.arange(self.phones).reshape(1, -1, 1)
+        boundary: BoundaryModels
+        if detail < Detail.SEGMENTS or config.boundary.classifier == "mixtures":
+            transition, internal, boundary = self._boundary_models(alignments, detail)
+        else:
+            transition, internal = (np.full_like(monophones, k) for k in (VALID, EXTRANEOUS))
+            boundary = parts.boundary_classifier()
+        if detail < Detail.SEGMENTS:
+            tying = self._tying(transition, internal, np.zeros_like(monophones))
+            return MixtureModel(tying, boundary, None)
+        attributes = parts.attributes() if config.segment.measurements == 1989 else None
+        measurements = attributes or config.segment.measurements
+        segment: SegmentModels
+        if config.segment.classifier == "mixtures":
+            contexts, segment = self._segment_models(alignments, detail, measurements)
+        elif config.segment.classifier == "pairwise":
+            contexts, segment = monophones, parts.pairwise(measurements)
+        else:
+            tokens = sum(len(alignment.phones) for alignment in alignments.values())
+            off_path = self._off_path_segments(alignments, config.perceptron.non_phones * tokens)
+            contexts, segment = monophones, parts.perceptron(measurements, off_path)
+        tying, durations = self._tying(transition, internal, contexts), parts.durations()
+        return MixtureModel(
+            tying, boundary, segment, attributes, durations, segmenter.scaling, segmenter.speech
+        )
+
+    def _tying(self, *tables: np.ndarray) -> Tying:
+        models = [table.astype(np.int32) for table in tables]
+        return TyingWithEdits(*models, **vars(self.edits)) if self.edits else Tying(*models)
 
     def _triphones(self, alignment: Alignment) -> np.ndarray:
         left, right = alignment.neighbours(self.silence)
@@ -120,11 +156,11 @@ class Estimator:
         return transition, internal, self._mixtures(points, groups, project, detail)
 
     def _segment_models(
-        self, alignments: Alignments, detail: Detail
+        self, alignments: Alignments, detail: Detail, measurements: Attributes | int
     ) -> tuple[np.ndarray, Mixtures]:
         """The monophones come first, then the context models, and the anti-phone last."""
         settings = self.config.segment
-        off_path = self._off_path_segments(alignments)
+        off_path = self._off_path_segments(alignments, _ANTI_PHONE_EXAMPLES)
         labels, triphones = {}, []
         for index, alignment in alignments.items():
             labels[index] = np.r_[alignment.phones, np.full(off_path[index].shape[1], _OFF_PATH)]
@@ -133,8 +169,8 @@ class Estimator:
         def measure(index: int) -> np.ndarray:
             example, path = self.features.examples[index], alignments[index].landmarks
             begin, end = np.hstack([[path[:-1], path[1:]], off_path[index]])
-            return segment_measurements(
-                example.frames, example.landmarks.frame, begin, end, settings.measurements
+            return measure_segments(
+                example.frames, example.landmarks.frame, begin, end, measurements
             )
 
         project, points = self._projected(measure, labels, settings.projection, 77)
@@ -147,7 +183,7 @@ class Estimator:
         groups.append(Group(np.flatnonzero(phone_of == _OFF_PATH), settings.anti_phone_gaussians))
         return table, self._mixtures(points, groups, project, detail)
 
-    def _off_path_segments(self, alignments: Alignments) -> dict[int, np.ndarray]:
+    def _off_path_segments(self, alignments: Alignments, total: int) -> dict[int, np.ndarray]:
         """For each example, the begins and ends of a random share of its other segments."""
         landmarks = sum(alignment.landmarks[-1] for alignment in alignments.values())
         chosen = {}
@@ -157,7 +193,7 @@ class Estimator:
             path_end[alignment.landmarks[:-1]] = alignment.landmarks[1:]
             others = np.flatnonzero(path_end[graph.begin] != graph.end)
             random = np.random.default_rng([self.config.training.seed, index])
-            wanted = -(-_ANTI_PHONE_EXAMPLES * alignment.landmarks[-1] // landmarks)
+            wanted = -(-total * alignment.landmarks[-1] // landmarks)
             others = random.permutation(others)[:wanted]
             chosen[index] = np.stack([graph.begin[others], graph.end[others]])
         return chosen

@@ -2,6 +2,8 @@
 
 import logging
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,11 +15,13 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.arrays import read_arrays, write_arrays
 from summit_fst.formats.kaldi import Utterance, utterance_samples
 from summit_fst.formats.problems import some
-from summit_fst.frontend.cepstra import CEPSTRA, cepstral_frames
+from summit_fst.frontend.frames import analyse, frame_width
+from summit_fst.frontend.gain import gain_controlled
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.parallel import in_parallel
 from summit_fst.segmentation.graph import SegmentGraph
-from summit_fst.segmentation.landmarks import Landmarks, connect_landmarks, find_landmarks
+from summit_fst.segmentation.landmarks import Landmarks
+from summit_fst.segmentation.segmenter import Segmenter
 from summit_fst.training.stages import FEATURES, Stages, file_identity
 
 _SHORTEST = RATE // 20
@@ -45,11 +49,18 @@ def at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
 
 
 class Features:
-    """The examples, utterance by utterance. Their frames are mapped from disk."""
+    """The examples, utterance by utterance. Their frames are mapped from disk.
+
+    They start with landmarks at spectral changes, which need no training.
+    """
 
     def __init__(self, utterances: Sequence[Utterance], config: Config, stages: Stages) -> None:
-        self._config, speeds = config, config.training.speeds
-        inputs = (audio_identity(utterances), config.frontend, config.segmentation, speeds)
+        self._config, self.frontend, speeds = config, config.frontend, config.training.speeds
+        untrained = replace(
+            config.segmentation, network="regions", metric="euclidean", prune_silence=False
+        )
+        self.segmenter = Segmenter(untrained)
+        inputs = (audio_identity(utterances), config.frontend, untrained, speeds)
         self.key, folder = stages.run(
             FEATURES, "features", inputs, lambda out: self._write(utterances, out, stages.jobs)
         )
@@ -57,7 +68,7 @@ class Features:
         frames = np.asarray(np.memmap(folder / "frames.f32", np.float32, "r"))
         columns = (
             [(utterance, speed) for utterance in utterances for speed in speeds],
-            np.split(frames.reshape(-1, CEPSTRA + 1), index["frame_ends"][:-1]),
+            np.split(frames.reshape(-1, frame_width(config.frontend)), index["frame_ends"][:-1]),
             np.split(index["frame"], index["landmark_ends"][:-1]),
             np.split(index["major"], index["landmark_ends"][:-1]),
         )
@@ -70,7 +81,21 @@ class Features:
             _log.warning("Left out of training, being empty or too short: %s", some(sorted(empty)))
 
     def graph(self, example: Example) -> SegmentGraph:
-        return connect_landmarks(example.landmarks, self._config.segmentation)
+        return self.segmenter.graph(example.frames, example.landmarks)
+
+    def levelled(self, utterance: Utterance) -> np.ndarray:
+        """Its samples, after any gain control."""
+        samples = utterance_samples(utterance)
+        return gain_controlled(samples) if self.frontend.gain_control and len(samples) else samples
+
+    def segmented_by(self, segmenter: Segmenter) -> "Features":
+        """The same examples, with other landmarks and graphs."""
+        other = copy(self)
+        other.segmenter = segmenter
+        other.examples = [
+            e._replace(landmarks=segmenter.landmarks(e.frames)) for e in self.examples
+        ]
+        return other
 
     def _measure(self, utterance: Utterance) -> list[tuple[np.ndarray, Landmarks]]:
         samples, config = utterance_samples(utterance), self._config
@@ -78,8 +103,8 @@ class Features:
             nothing = Landmarks(np.zeros(0, np.int32), np.zeros(0, bool))
             return [(np.zeros(0), nothing)] * len(config.training.speeds)
         played = (at_speed(samples, speed) for speed in config.training.speeds)
-        framed = (cepstral_frames(version, config.frontend) for version in played)
-        return [(frames, find_landmarks(frames, config.segmentation)) for frames in framed]
+        framed = (analyse(version, config.frontend) for version in played)
+        return [(frames, self.segmenter.landmarks(frames)) for frames in framed]
 
     def _write(self, utterances: Sequence[Utterance], folder: Path, jobs: int) -> None:
         lengths, found = [], []

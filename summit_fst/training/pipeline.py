@@ -25,6 +25,7 @@ from summit_fst.graph_builder import GraphBuilder
 from summit_fst.language.letter_to_sound import LetterToSound
 from summit_fst.language.ngram import estimate
 from summit_fst.model import Acoustics, Model, ModelParts, check_replaceable, write_model
+from summit_fst.training.corrective import corrective_weights, count_choices
 from summit_fst.training.discriminative import refined_model
 from summit_fst.training.estimation import Detail
 from summit_fst.training.features import Features, audio_identity
@@ -77,11 +78,12 @@ class Training:
         seed_model = seed_from(seed, phonetics, config) if seed else None
         self._aside = set() if data.dev else _set_aside(data.train, config)
         self._dev = data.dev or [u for u in data.train if u.speaker in self._aside]
-        self._features = Features(data.train, config, stages)
-        self._trainer = ViterbiTrainer(self._features, spoken, phonetics, config, stages)
+        features = Features(data.train, config, stages)
+        self._trainer = ViterbiTrainer(features, spoken, phonetics, config, stages)
         self._passes = self._trainer.train(
             {u.speaker for u in data.train} - self._aside, seed_model
         )
+        self._features = self._trainer.features  # Its landmarks may have changed.
         self._heard = [u for u in data.train if u.speaker not in self._aside]
 
     def tuned_weights(self, name: str, changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -93,9 +95,7 @@ class Training:
 
         def make(out: Path) -> None:
             model = Model(folder / "model")
-            builder = GraphBuilder(model, config)
-            language = data.dev_language
-            graph = language.compile(builder) if language else builder.from_ngrams(model.ngrams())
+            graph = self._dev_graph(model, config)
             search = tune(model, config, graph, self._dev, self._stages.jobs, data.fold)
             weights = {f"search.{weight}": getattr(search, weight) for weight in WEIGHTS}
             (out / "weights.json").write_text(json.dumps(weights))
@@ -108,11 +108,12 @@ class Training:
     def finish(self, out: Path) -> Model:
         """Tune, give the speakers that were set aside back to the training, and write the model."""
         config = with_values(self._config, self.tuned_weights("weights", {}))
+        corrections = self._corrections(config) if config.phonology.corrective else {}
         if config.network.enabled:  # Too slow to train a second time.
-            product = self._model(MODEL, "model", self._network_alignments, self._heard, config)
+            passes, heard = self._network_alignments, self._heard
         else:
-            passes = self._realign(MODEL, self._data.train)
-            product = self._model(MODEL, "model", passes, self._data.train, config)
+            passes, heard = self._realign(MODEL, self._data.train), list(self._data.train)
+        product = self._model(MODEL, "model", passes, heard, config, corrections)
         check_replaceable(out)
         with atomic_folder(out) as scratch:
             shutil.copytree(product.folder / "model", scratch, dirs_exist_ok=True)
@@ -128,6 +129,24 @@ class Training:
             phones += len(silent) - int((silent[1:] & silent[:-1]).sum())
         return landmarks / phones, segments / phones
 
+    def _dev_graph(self, model: Model, config: Config) -> CompiledGraph:
+        builder, language = GraphBuilder(model, config), self._data.dev_language
+        return language.compile(builder) if language else builder.from_ngrams(model.ngrams())
+
+    def _corrections(self, config: Config) -> dict[str, float]:
+        """From the errors of the model that was tuned, on all of the training speech."""
+        (key, folder), data = self._dev_model, self._data
+
+        def make(out: Path) -> None:
+            model = Model(folder / "model")
+            graph = self._dev_graph(model, config)
+            counts = count_choices(model, config, graph, data.train, self._stages.jobs)
+            (out / "weights.json").write_text(json.dumps(corrective_weights(*counts)))
+
+        inputs = (key, config, data.dev_language and data.dev_language.identity)
+        product = self._stages.run(TUNING, "corrections", inputs, make)
+        return json.loads((product.folder / "weights.json").read_text())
+
     def _realign(self, stage: int, utterances: Sequence[Utterance]) -> Product:
         ids = {utterance.id for utterance in utterances}
         examples = [i for i, e in enumerate(self._features.examples) if e.utterance.id in ids]
@@ -140,7 +159,7 @@ class Training:
     @cached_property
     def _dev_model(self) -> Product:
         passes = self._network_alignments if self._config.network.enabled else self._passes
-        return self._model(TUNING, "dev-model", passes, self._heard, self._config)
+        return self._model(TUNING, "dev-model", passes, self._heard, self._config, {})
 
     def _acoustics(self, stage: int, passes: Product) -> Acoustics:
         if not self._config.network.enabled:
@@ -149,7 +168,13 @@ class Training:
         return train_network(self._trainer, self._passes, passes, noise, config, self._stages)
 
     def _model(
-        self, stage: int, name: str, passes: Product, heard: Sequence[Utterance], config: Config
+        self,
+        stage: int,
+        name: str,
+        passes: Product,
+        heard: Sequence[Utterance],
+        config: Config,
+        corrections: Mapping[str, float],
     ) -> Product:
         data = self._data
 
@@ -159,7 +184,7 @@ class Training:
             parts = ModelParts(
                 config,
                 self._acoustics(stage, passes),
-                choices.weigh_phonetics(self._trainer.phonetics),
+                replace(choices.weigh_phonetics(self._trainer.phonetics), corrections=corrections),
                 choices.weigh_lexicon(data.lexicon),
                 data.ngrams or estimate([u.words for u in heard], data.ngram_order, words),
                 {
@@ -173,7 +198,7 @@ class Training:
             write_model(out / "model", parts)
 
         inputs = (
-            (passes.key, replace(config, limits=Config().limits), self._rules),
+            (passes.key, replace(config, limits=Config().limits), self._rules, corrections),
             (
                 data.name,
                 data.notice,

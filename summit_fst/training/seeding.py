@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from summit_fst.acoustic.mixture_model import MixtureModel
+from summit_fst.acoustic.mixtures import Mixtures
 from summit_fst.acoustic.tying import Tying
 from summit_fst.conf.schema import Config
 from summit_fst.errors import SummitError
@@ -20,6 +21,9 @@ def seed_from(model: Model, phonetics: Phonetics, config: Config) -> MixtureMode
     if not isinstance(source, MixtureModel) or model.config.frontend != config.frontend:
         remedy = "Give a mixture model with the same frontend settings, or leave init= out."
         raise SummitError("this model measures speech in another way", remedy, model.folder)
+    if not isinstance(source.boundary, Mixtures):
+        remedy = "Give one trained with boundary.classifier=mixtures, or leave init= out."
+        raise SummitError("this model has no boundary mixtures", remedy, model.folder)
     number = {phone: index for index, phone in enumerate(model.phones)}
     silence = number[phonetics.silence] = number[model.config.phonology.silence]
     borrowed = []

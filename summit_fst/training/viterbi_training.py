@@ -11,15 +11,19 @@ from itertools import groupby
 from pathlib import Path
 
 from summit_fst.acoustic.mixture_model import MixtureModel
+from summit_fst.acoustic.mixtures import Mixtures
 from summit_fst.conf.schema import Config, SearchConfig
 from summit_fst.errors import SummitError
-from summit_fst.formats.arrays import arrays_digest
+from summit_fst.formats.arrays import arrays_digest, read_arrays, write_arrays
 from summit_fst.formats.lexicon import Lexicon
 from summit_fst.formats.problems import some
+from summit_fst.formats.records import read_record, record_arrays
 from summit_fst.formats.text import word_key
 from summit_fst.frontend.cepstra import FRAME_SECONDS
 from summit_fst.fst.phonetics import Phonetics
 from summit_fst.parallel import in_parallel
+from summit_fst.segmentation.segmenter import Scaling, Segmenter
+from summit_fst.segmentation.silence import SpeechDetector
 from summit_fst.training.alignments import (
     Alignment,
     Alignments,
@@ -32,10 +36,17 @@ from summit_fst.training.estimation import Detail, Estimator
 from summit_fst.training.features import Features
 from summit_fst.training.forced import ForcedAligner
 from summit_fst.training.pronunciations import Choices
+from summit_fst.training.segmentation import (
+    EditRates,
+    fit_segmenter,
+    moved_alignments,
+    reference_of,
+)
 from summit_fst.training.stages import TRAINING, Product, Stages
 
 _EARLY_SECONDS = 3600  # of the shortest utterances, where an even spread is least wrong
 _ALIGNMENT = SearchConfig(boundary_weight=0.25, segment_weight=0.25)  # so tuning realigns nothing
+_EXISTENCE_WEIGHT = 2.0
 _log = logging.getLogger(__name__)
 
 
@@ -91,18 +102,48 @@ class ViterbiTrainer:
         else:
             start = partial(self._start, timed or shortest)
         product = self._stages.run(TRAINING, "00-start", inputs, start)
-        plan = (
-            [Detail.FLAT] * (training.flat_passes if flat else 0)
-            + [Detail.BOUNDARIES] * (0 if timed else training.boundary_passes)
-            + [Detail.SEGMENTS] * training.segment_passes
-            + [Detail.CONTEXT] * training.context_passes
-        )
-        for number, detail in enumerate(plan, 1):
+        early = [Detail.FLAT] * (training.flat_passes if flat else 0)
+        early += [Detail.BOUNDARIES] * (0 if timed else training.boundary_passes)
+        late = [Detail.SEGMENTS] * training.segment_passes
+        late += [Detail.CONTEXT] * training.context_passes
+
+        def run_pass(number: int, detail: Detail, previous: Product) -> Product:
             # A pass aligns the examples from which the next one estimates.
-            early = number < len(plan) and plan[number] <= Detail.BOUNDARIES
-            examples = shortest if early else chosen
+            examples = shortest if number < len(early) else chosen
             name = f"{number:02}-{detail.name.lower()}"
-            product = self.realign(TRAINING, name, product, detail, examples)
+            return self.realign(TRAINING, name, previous, detail, examples)
+
+        for number, detail in enumerate(early, 1):
+            product = run_pass(number, detail, product)
+        product = self._resegment(product)
+        for number, detail in enumerate(late, len(early) + 1):
+            product = run_pass(number, detail, product)
+        return product
+
+    def _resegment(self, previous: Product) -> Product:
+        """Train the segmenter that the settings choose, and from now on use its graphs."""
+        settings, search, early = self._config.segmentation, self._config.search, self.features
+        if settings == early.segmenter.config and not (search.insertions or search.deletions):
+            return previous
+
+        def make(folder: Path) -> None:
+            references = {
+                index: reference_of(early.examples[index], own, self._number, self.silence)
+                for index, own in alignments_of(previous).items()
+            }
+            made = fit_segmenter(early, references, self.silence, settings)
+            alignments, edits = moved_alignments(
+                early.segmented_by(made), references, len(self._number), self.silence
+            )
+            _save(folder, alignments, choices_of(previous))
+            parts = {"scaling": made.scaling, "speech": made.speech, "edits": edits}
+            write_arrays(folder / "segmenter.safetensors", record_arrays(parts))
+
+        product = self._stages.run(TRAINING, "segmenter", (previous.key, settings), make)
+        read = partial(read_record, read_arrays(product.folder / "segmenter.safetensors"))
+        segmenter = Segmenter(settings, read("scaling", Scaling), read("speech", SpeechDetector))
+        self.features, edits = early.segmented_by(segmenter), read("edits", EditRates)
+        self._estimator = replace(self._estimator, features=self.features, edits=edits)
         return product
 
     def estimate(self, product: Product, detail: Detail = Detail.CONTEXT) -> MixtureModel:
@@ -125,9 +166,11 @@ class ViterbiTrainer:
             )
             self._align(self.estimate(previous, detail), lexicon, phonetics, examples, folder)
 
+        search = config.search
+        late = (config.perceptron, search.duration_weight, search.insertions, search.deletions)
         inputs = (
             (previous.key, examples, config.training.seed, config.boundary),
-            (config.segment if detail >= Detail.SEGMENTS else None),
+            ((config.segment, late) if detail >= Detail.SEGMENTS else None),
             (self.phonetics.optional_silence, detail > Detail.FLAT and self.phonetics.rules),
         )
         return self._stages.run(stage, name, inputs, make)
@@ -141,9 +184,10 @@ class ViterbiTrainer:
         folder: Path,
     ) -> None:
         everything = self.features.examples
-        exact = replace(self._config, selection=replace(self._config.selection, enabled=False))
-        observer = model.observer(exact)
-        aligner = ForcedAligner(lexicon, phonetics, model.tying, _ALIGNMENT)
+        exact = replace(self._config.selection, enabled=False)
+        segmentation = self.features.segmenter.config
+        observer = model.observer(replace(self._config, selection=exact, segmentation=segmentation))
+        aligner = ForcedAligner(lexicon, phonetics, model.tying, self._search_for(model))
 
         def align_versions(indices: list[int]) -> list:
             versions = [everything[index] for index in indices]
@@ -174,6 +218,16 @@ class ViterbiTrainer:
             f": {some(sorted(failed))}" if failed else "",
         )
         _save(folder, alignments, choices)
+
+    def _search_for(self, model: MixtureModel) -> SearchConfig:
+        search, own = _ALIGNMENT, self._config.search
+        if model.segment is None:
+            return search
+        if not isinstance(model.boundary, Mixtures):
+            search = replace(search, boundary_weight=_EXISTENCE_WEIGHT)
+        if not isinstance(model.segment, Mixtures):
+            search = replace(search, segment_weight=1.0, phone_penalty=0.0)
+        return replace(search, insertions=own.insertions, deletions=own.deletions)
 
     def _shortest(self, examples: list[int]) -> list[int]:
         everything = self.features.examples

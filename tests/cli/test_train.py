@@ -6,6 +6,7 @@ import pytest
 
 from summit_fst import Recognizer
 from summit_fst.evaluation.error_rate import score
+from summit_fst.model import Model
 from tests.support.humming import LEXICON, QUICK, RATE, hum, write_hummed_data
 
 
@@ -50,6 +51,37 @@ def test_the_1996_system_has_77_measurements_and_no_contexts(hummed, summit, tmp
         recognizer.recognize((hum(["dip", "rise"], np.random.default_rng(1))[0], RATE)).text
         == "dip rise"
     )
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "system=summit89",
+        "system=summit90",
+        "segmentation.network=dendrogram search.insertions=true search.duration_weight=1",
+        "frontend.kind=auditory segment.measurements=1989 boundary.classifier=heights "
+        "training.discriminative_passes=1",
+        "frontend.gain_control=true segment.classifier=mlp segmentation.prune_silence=true",
+    ],
+)
+def test_the_early_papers_parts_learn_the_words_in_any_mix(hummed, summit, tmp_path, words):
+    quick = (*QUICK, "training.dev_share=0", "training.context_passes=0", "jobs=1")
+    data, out = f"data={hummed / 'data'}", tmp_path / "m"
+    assert summit("train", data, f"out={out}", *words.split(), *quick)[0] == 0
+    said = ["fall", "leap", "rise", "dip", "dip"]
+    samples, spans = hum(said, np.random.default_rng(7))
+    result = Recognizer(model=out).recognize((samples, RATE))
+    assert result.text.split() == said
+    assert np.array([(w.start, w.end) for w in result.words]) == pytest.approx(
+        np.array(spans), abs=0.06
+    )
+    model = Model(out)
+    observer = model.acoustics.observer(model.config)
+    tree, graph = observer.dendrogram(samples), observer.observe(samples).graph
+    if model.config.segmentation.network == "regions":
+        assert tree is None
+    else:
+        assert observer.landmark_times(tree).tolist() == observer.landmark_times(graph).tolist()
 
 
 def test_the_neural_preset_learns_the_words_in_two_rounds(hummed, summit, tmp_path):

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from summit_fst.acoustic.tying import TyingWithEdits
 from summit_fst.conf.schema import SearchConfig
 from summit_fst.formats.classes import Member
 from summit_fst.fst.compiled import Rescoring
@@ -53,6 +54,22 @@ def test_the_n_best_equal_brute_force_enumeration(seed):
     assert len({hypothesis.text for hypothesis in found}) == min(25, len(expected)) > 3
     assert [h.cost for h in found] == pytest.approx(sorted(expected.values())[:25], abs=1e-4)
     assert [h.cost for h in found] == pytest.approx([expected[h.text] for h in found], abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_with_insertions_and_deletions_the_n_best_equal_brute_force_enumeration(seed):
+    graph, tying, heard, config = random_problem(seed, landmarks=5)
+    rates = np.random.default_rng(seed).uniform(0.1, 0.6, (2, tying.phones))
+    tying = TyingWithEdits(*vars(tying).values(), *rates)
+    edited = replace(config, insertions=seed % 4 != 1, deletions=seed % 4 != 2)
+    expected = plain_search(graph, tying, heard, edited)
+    assert expected != plain_search(graph, tying, heard, config)
+    found = Decoder(graph, tying, "sil", edited).decode(heard, 25)
+    assert [h.cost for h in found] == pytest.approx(sorted(expected.values())[:25], abs=1e-4)
+    assert [h.cost for h in found] == pytest.approx([expected[h.text] for h in found], abs=1e-4)
+    for hypothesis in found:
+        assert (np.diff(hypothesis.landmarks) > 0).all() and hypothesis.landmarks[-1] == 4
+        assert all(word.phones for word in hypothesis.words)
 
 
 @pytest.mark.parametrize("seed", range(40, 46))

@@ -14,7 +14,7 @@ from summit_fst.conf.schema import Config, NetworkConfig
 from summit_fst.errors import SummitError
 from summit_fst.formats.arrays import read_arrays, write_arrays
 from summit_fst.formats.audio import read_audio
-from summit_fst.formats.kaldi import Utterance, utterance_samples
+from summit_fst.formats.kaldi import Utterance
 from summit_fst.frontend.cepstra import FRAME_SECONDS
 from summit_fst.training.estimation import Detail
 from summit_fst.training.features import audio_identity
@@ -42,8 +42,8 @@ def _spectra(trainer: ViterbiTrainer, stages: Stages) -> dict[str, np.ndarray]:
     spectra = stages.run(
         FEATURES,
         "spectra",
-        audio_identity(utterances),
-        lambda out: write_spectra(out, utterances, utterance_samples, stages.jobs),
+        (audio_identity(utterances), trainer.features.frontend.gain_control),
+        lambda out: write_spectra(out, utterances, trainer.features.levelled, stages.jobs),
     )
     return dict(zip((u.id for u in utterances), read_spectra(spectra.folder), strict=True))
 
