@@ -114,6 +114,13 @@ def _restore(old: Path, path: Path) -> None:
         old.replace(path)
 
 
+@contextmanager
+def scratch_file(path: Path) -> Iterator[Path]:
+    """A hidden path beside `path`, which lasts only as long as the block."""
+    with ExitStack() as held:
+        yield _workshop(path.parent, held) / path.name
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic_file(path) as scratch:
         scratch.write_text(text, encoding="utf-8")

@@ -26,7 +26,7 @@ from summit_fst.training.pairwise import fit_pairwise
 from summit_fst.training.perceptron import fit_perceptron
 
 _SEARCHED_TOKENS = 300  # of each phone
-_MOST_LANDMARKS = 300_000
+_MOST_TOKENS, _MOST_LANDMARKS = 200_000, 300_000
 _CODEWORDS, _CODEBOOK_EXAMPLES = 12, 20_000
 _PRIOR_EXAMPLES = 10  # how far a rare context or phone is drawn toward all of them
 
@@ -35,6 +35,12 @@ def _smoothed(values: np.ndarray, labels: np.ndarray, count: int) -> np.ndarray:
     """The mean for each label."""
     sums = np.bincount(labels, values, count) + _PRIOR_EXAMPLES * values.sum() / max(len(values), 1)
     return (sums / (np.bincount(labels, minlength=count) + _PRIOR_EXAMPLES)).astype(np.float32)
+
+
+def classifier_sample(alignments: Alignments) -> Alignments:
+    """An even share of a large corpus, since a classifier's examples are held in memory."""
+    tokens = sum(len(alignment.phones) for alignment in alignments.values())
+    return dict(list(alignments.items())[:: 1 + tokens // _MOST_TOKENS])
 
 
 def fit_heights(measured: np.ndarray, valid: np.ndarray, seed: int) -> HeightClassifier:
@@ -67,6 +73,10 @@ class ClassifierEstimator:
     def _labels(self) -> np.ndarray:
         return np.concatenate([alignment.phones for alignment in self.alignments.values()])
 
+    def _frames_and_landmarks(self, index: int) -> tuple[np.ndarray, np.ndarray]:
+        example = self.features.examples[index]
+        return example.frames, example.landmarks.frame
+
     def _measured(self, measurements: Attributes | int, wanted: np.ndarray) -> np.ndarray:
         """Of the aligned phones that are `wanted`."""
         cuts = np.cumsum([len(alignment.phones) for alignment in self.alignments.values()])[:-1]
@@ -75,7 +85,7 @@ class ClassifierEstimator:
             self.alignments.items(), np.split(wanted, cuts), strict=True
         ):
             if own.any():
-                _, _, frames, (frame, _) = self.features.examples[index]
+                frames, frame = self._frames_and_landmarks(index)
                 begin, end = path[:-1][own], path[1:][own]
                 rows.append(measure_segments(frames, frame, begin, end, measurements))
         return np.vstack(rows)
@@ -103,7 +113,7 @@ class ClassifierEstimator:
         """Its last output is for the segments whose begins and ends are in `off_path`."""
         rows = [self._measured(measurements, np.ones(len(self._labels), bool))]
         for index, (begin, end) in off_path.items():
-            _, _, frames, (frame, _) = self.features.examples[index]
+            frames, frame = self._frames_and_landmarks(index)
             rows.append(measure_segments(frames, frame, begin, end, measurements))
         measured, settings = np.vstack(rows), self.config.perceptron
         labels = np.r_[self._labels, np.full(len(measured) - len(rows[0]), self.phones)]
@@ -117,7 +127,7 @@ class ClassifierEstimator:
         total = sum(alignment.landmarks[-1] for alignment in self.alignments.values())
         rows, kinds = [], []
         for index in list(self.alignments)[:: 1 + total // _MOST_LANDMARKS]:
-            _, _, frames, (frame, _) = self.features.examples[index]
+            frames, frame = self._frames_and_landmarks(index)
             phones, path = self.alignments[index]
             sounding, valid = phones != self.silence, np.zeros(len(frame), int)
             valid[path[:-1][sounding]] = valid[path[1:][sounding]] = 1

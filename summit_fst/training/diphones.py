@@ -3,7 +3,6 @@
 import numpy as np
 
 from summit_fst.acoustic.selection import squared_distances
-from summit_fst.training.projection import class_sums
 
 _PREDICTION_WEIGHT = 5.0  # in examples
 
@@ -22,14 +21,13 @@ def _smoothed_means(sums: np.ndarray, counts: np.ndarray, phones: int) -> np.nda
 
 
 def cluster_diphones(
-    points: np.ndarray, diphones: np.ndarray, phones: int, min_count: int, max_classes: int
+    sums: np.ndarray, counts: np.ndarray, phones: int, min_count: int, max_classes: int
 ) -> np.ndarray:
-    """[left, right]: a class for every diphone. `diphones` is left * phones + right, by point.
+    """[left, right]: a class for every diphone. Its points are summed at left * phones + right.
 
     The rarest class joins the one that sounds most like it, until all are large and few enough.
     """
-    counts = np.bincount(diphones, minlength=phones * phones)
-    means = _smoothed_means(class_sums(points, diphones, len(counts)), counts, phones)
+    means = _smoothed_means(sums, counts, phones)
     heard = np.flatnonzero(counts)
     centres, sizes = means[heard], counts[heard].astype(float)
     owner = np.arange(len(heard))

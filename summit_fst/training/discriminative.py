@@ -78,19 +78,27 @@ def _gather(
                 )
 
 
-def _updated(mixtures: Mixtures, found: Sequence[_Cells]) -> Mixtures:
-    mean, variance = mixtures.mean, mixtures.variance
-    prior = np.log(mixtures.weight) - 0.5 * np.log(variance).sum(axis=1)
-    sums = np.zeros((len(mean), 2 + 2 * mean.shape[1]))
-    for cells in found:
-        _gather(cells, mixtures.first_gaussian, prior, mean, variance, sums)
-    damping = sums[:, :1] + _RIVAL_DAMPING * sums[:, 1:2] + _DAMPING
-    shift, stretch = np.split((sums[:, 2:] / damping).astype(np.float32), 2, axis=1)
-    return replace(
-        mixtures,
-        mean=mean + shift,
-        variance=np.maximum(variance + stretch - shift**2, variance / 2),
-    )
+class _Statistics:
+    """Running sums for one set of mixtures."""
+
+    def __init__(self, mixtures: Mixtures) -> None:
+        self._mixtures = mixtures
+        self._prior = np.log(mixtures.weight) - 0.5 * np.log(mixtures.variance).sum(axis=1)
+        self._sums = np.zeros((len(mixtures.mean), 2 + 2 * mixtures.mean.shape[1]))
+
+    def add(self, cells: _Cells) -> None:
+        own = self._mixtures
+        _gather(cells, own.first_gaussian, self._prior, own.mean, own.variance, self._sums)
+
+    def updated(self) -> Mixtures:
+        sums, mean, variance = self._sums, self._mixtures.mean, self._mixtures.variance
+        damping = sums[:, :1] + _RIVAL_DAMPING * sums[:, 1:2] + _DAMPING
+        shift, stretch = np.split((sums[:, 2:] / damping).astype(np.float32), 2, axis=1)
+        return replace(
+            self._mixtures,
+            mean=mean + shift,
+            variance=np.maximum(variance + stretch - shift**2, variance / 2),
+        )
 
 
 def discriminate(
@@ -115,9 +123,9 @@ def discriminate(
     rivals = Decoder(any_words, tying, phonetics.silence, _SEARCH)
     aligner = ForcedAligner(lexicon, phonetics, tying, _SEARCH)
     observer = model.observer(replace(config, selection=replace(config.selection, enabled=False)))
-    mixtures: dict[str, Any] = {k: v for k, v in vars(model).items() if isinstance(v, Mixtures)}
+    mixtures = {k: v for k, v in vars(model).items() if isinstance(v, Mixtures)}
 
-    def disagreement(example: Example) -> dict[str, _Cells] | None:
+    def disagreement(example: Example) -> dict[str, _Cells]:
         heard = observer.observe_frames(example.frames, features.graph(example))
         own_words = Decoder(
             aligner.graph(example.utterance.words), tying, phonetics.silence, _SEARCH
@@ -125,15 +133,16 @@ def discriminate(
         shares = []
         for decoder in (own_words, rivals):
             if (lattice := decoder.word_graph(heard)) is None:
-                return None
+                return {}
             shares.append(occupancies(lattice, decoder.graph, tying, heard))
         tables = zip(("boundary", "segment"), heard[1:], *shares, strict=True)
         return {name: _cells(table, a - b) for name, table, a, b in tables if name in mixtures}
 
-    found = [cells for cells in in_parallel(disagreement, examples, jobs, "Rivals") if cells]
-    updated: dict[str, Any] = {
-        name: _updated(own, [cells[name] for cells in found]) for name, own in mixtures.items()
-    }
+    statistics = {name: _Statistics(own) for name, own in mixtures.items()}
+    for found in in_parallel(disagreement, examples, jobs, "Rivals"):
+        for name, cells in found.items():
+            statistics[name].add(cells)
+    updated: dict[str, Any] = {name: own.updated() for name, own in statistics.items()}
     return replace(model, **updated)
 
 

@@ -1,6 +1,7 @@
 """Estimates boundary, segment and anti-phone models, or what stands for them, from alignments."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -18,17 +19,21 @@ from summit_fst.acoustic.mixture_model import (
 from summit_fst.acoustic.mixtures import Mixtures, Projection
 from summit_fst.acoustic.tying import Tying, TyingWithEdits
 from summit_fst.conf.schema import Config
+from summit_fst.formats.atomic import scratch_file
 from summit_fst.parallel import in_parallel
 from summit_fst.training.alignments import Alignment, Alignments
-from summit_fst.training.classifiers import ClassifierEstimator
+from summit_fst.training.classifiers import ClassifierEstimator, classifier_sample
 from summit_fst.training.diphones import cluster_diphones
 from summit_fst.training.features import Features
 from summit_fst.training.gaussians import Group, fit_mixtures, rows_by_label
-from summit_fst.training.projection import fit_projection
+from summit_fst.training.projection import class_sums, fit_projection
 from summit_fst.training.segmentation import EditRates
+from summit_fst.training.stages import Stages
+from summit_fst.training.stored_rows import StoredRows, write_rows
 
 _PROJECTION_EXAMPLES = 300_000
 _ANTI_PHONE_EXAMPLES = 200_000
+_ROWS_AT_ONCE = 100_000
 _OFF_PATH = -1
 
 
@@ -51,13 +56,14 @@ class Estimator:
     phones: int
     silence: int
     config: Config
-    jobs: int
+    stages: Stages
     edits: EditRates | None = None
 
     def estimate(self, alignments: Alignments, detail: Detail) -> MixtureModel:
         """The early passes have boundary mixtures, whatever classifiers the settings choose."""
         config, segmenter = self.config, self.features.segmenter
-        parts = ClassifierEstimator(self.features, alignments, self.phones, self.silence, config)
+        some = classifier_sample(alignments)
+        parts = ClassifierEstimator(self.features, some, self.phones, self.silence, config)
         monophones = np.arange(self.phones).reshape(1, -1, 1)
         boundary: BoundaryModels
         if detail < Detail.SEGMENTS or config.boundary.classifier == "mixtures":
@@ -76,8 +82,8 @@ class Estimator:
         elif config.segment.classifier == "pairwise":
             contexts, segment = monophones, parts.pairwise(measurements)
         else:
-            tokens = sum(len(alignment.phones) for alignment in alignments.values())
-            off_path = self._off_path_segments(alignments, config.perceptron.non_phones * tokens)
+            tokens = sum(len(alignment.phones) for alignment in some.values())
+            off_path = self._off_path_segments(some, config.perceptron.non_phones * tokens)
             contexts, segment = monophones, parts.perceptron(measurements, off_path)
         tying, durations = self._tying(transition, internal, contexts), parts.durations()
         return MixtureModel(
@@ -92,32 +98,32 @@ class Estimator:
         left, right = alignment.neighbours(self.silence)
         return np.ravel_multi_index((left, alignment.phones, right), (self.phones,) * 3)
 
+    @contextmanager
     def _projected(
         self,
         measure: Callable[[int], np.ndarray],
         labels: dict[int, np.ndarray],
         kind: str,
         dimensions: int,
-    ) -> tuple[Projection, np.ndarray]:
-        """Fit a projection on some examples, then apply it to all, so that only it is in memory."""
+    ) -> Iterator[tuple[Projection, StoredRows]]:
+        """Fit a projection on some examples, then apply it to all, and keep the points on disk."""
         total = sum(map(len, labels.values()))
         sample = list(labels)[:: 1 + total // _PROJECTION_EXAMPLES]
         sample_labels = np.concatenate([labels[index] for index in sample])
         on_path = sample_labels != _OFF_PATH
-        measured = np.concatenate(list(in_parallel(measure, sample, self.jobs)))[on_path]
+        measured = np.concatenate(list(in_parallel(measure, sample, self.stages.jobs)))[on_path]
         project = fit_projection(measured, sample_labels[on_path], kind, dimensions)
-        points, filled = np.empty((total, project.matrix.shape[1]), np.float32), 0
-        for own in in_parallel(lambda index: project(measure(index)), list(labels), self.jobs):
-            points[filled : filled + len(own)] = own
-            filled += len(own)
-        return project, points
+        del measured
+        blocks = in_parallel(lambda index: project(measure(index)), list(labels), self.stages.jobs)
+        with scratch_file(self.stages.folder / "points.f32") as path:
+            yield project, write_rows(path, blocks, project.matrix.shape[1])
 
     def _mixtures(
-        self, points: np.ndarray, groups: list[Group], project: Projection, detail: Detail
+        self, points: StoredRows, groups: list[Group], project: Projection, detail: Detail
     ) -> Mixtures:
         codewords = self.config.selection.codewords if detail == Detail.CONTEXT else 1
         return fit_mixtures(
-            points, groups, project, codewords, self.config.training.seed, self.jobs
+            points, groups, project, codewords, self.config.training.seed, self.stages.jobs
         )
 
     def _boundary_models(
@@ -137,23 +143,27 @@ class Estimator:
             example = self.features.examples[index]
             return boundary_measurements(example.frames, example.landmarks.frame[:-1])
 
-        project, points = self._projected(measure, labels, settings.projection, dimensions)
         label = np.concatenate(list(labels.values()))
-        inside, between = np.flatnonzero(label < phones), np.flatnonzero(label >= phones)
-        internal, members = (
-            np.arange(phones).reshape(1, -1, 1),
-            rows_by_label(label[inside], phones),
+        transition = internal = np.arange(phones).reshape(1, -1, 1)
+        with self._projected(measure, labels, settings.projection, dimensions) as (project, points):
+            if detail > Detail.FLAT:
+                classes = phones + self._diphone_classes(points, label)
+                transition = classes[:, :, None]
+                label = np.concatenate([internal.ravel(), classes.ravel()], dtype=np.int32)[label]
+            groups = [Group(rows, cap) for rows in rows_by_label(label, transition.max() + 1)]
+            return transition, internal, self._mixtures(points, groups, project, detail)
+
+    def _diphone_classes(self, points: StoredRows, label: np.ndarray) -> np.ndarray:
+        """The labels of the phones' interiors come before those of the diphones."""
+        phones, settings = self.phones, self.config.boundary
+        counts = np.bincount(label, minlength=phones + phones**2)
+        sums = np.zeros((len(counts), points.width))
+        for start in range(0, len(label), _ROWS_AT_ONCE):
+            rows = slice(start, start + _ROWS_AT_ONCE)
+            sums += class_sums(points[rows], label[rows], len(counts))
+        return cluster_diphones(
+            sums[phones:], counts[phones:], phones, settings.min_count, settings.max_classes
         )
-        transition, groups = internal, [Group(inside[rows], cap) for rows in members]
-        if detail > Detail.FLAT:
-            diphones = label[between] - phones
-            classes = cluster_diphones(
-                points[between], diphones, phones, settings.min_count, settings.max_classes
-            )
-            transition = len(groups) + classes[:, :, None]
-            members = rows_by_label(classes.flat[diphones], classes.max() + 1)
-            groups += [Group(between[rows], cap) for rows in members]
-        return transition, internal, self._mixtures(points, groups, project, detail)
 
     def _segment_models(
         self, alignments: Alignments, detail: Detail, measurements: Attributes | int
@@ -173,7 +183,6 @@ class Estimator:
                 example.frames, example.landmarks.frame, begin, end, measurements
             )
 
-        project, points = self._projected(measure, labels, settings.projection, 77)
         phone_of = np.concatenate(list(labels.values()))
         on_path = np.flatnonzero(phone_of != _OFF_PATH)
         with_context = detail == Detail.CONTEXT and settings.context
@@ -181,7 +190,8 @@ class Estimator:
         table, members = choose_contexts(np.concatenate(triphones), self.phones, count)
         groups = [Group(on_path[rows], settings.max_gaussians) for rows in members]
         groups.append(Group(np.flatnonzero(phone_of == _OFF_PATH), settings.anti_phone_gaussians))
-        return table, self._mixtures(points, groups, project, detail)
+        with self._projected(measure, labels, settings.projection, 77) as (project, points):
+            return table, self._mixtures(points, groups, project, detail)
 
     def _off_path_segments(self, alignments: Alignments, total: int) -> dict[int, np.ndarray]:
         """For each example, the begins and ends of a random share of its other segments."""

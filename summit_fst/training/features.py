@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ from summit_fst.segmentation.graph import SegmentGraph
 from summit_fst.segmentation.landmarks import Landmarks
 from summit_fst.segmentation.segmenter import Segmenter
 from summit_fst.training.stages import FEATURES, Stages, file_identity
+from summit_fst.training.stored_rows import StoredRows
 
 _SHORTEST = RATE // 20
 _log = logging.getLogger(__name__)
@@ -33,8 +35,12 @@ class Example(NamedTuple):
 
     utterance: Utterance
     speed: float
-    frames: np.ndarray
+    stored: StoredRows
     landmarks: Landmarks
+
+    @property
+    def frames(self) -> np.ndarray:
+        return self.stored[:]
 
 
 def audio_identity(utterances: Sequence[Utterance]) -> list[object]:
@@ -49,7 +55,7 @@ def at_speed(samples: np.ndarray, speed: float) -> np.ndarray:
 
 
 class Features:
-    """The examples, utterance by utterance. Their frames are mapped from disk.
+    """The examples, utterance by utterance. Their frames are read when they are needed.
 
     They start with landmarks at spectral changes, which need no training.
     """
@@ -65,10 +71,11 @@ class Features:
             FEATURES, "features", inputs, lambda out: self._write(utterances, out, stages.jobs)
         )
         index = read_arrays(folder / "landmarks.safetensors")
-        frames = np.asarray(np.memmap(folder / "frames.f32", np.float32, "r"))
+        edges = [0, *index["frame_ends"].tolist()]
+        frames = StoredRows(folder / "frames.f32", frame_width(config.frontend), edges[-1])
         columns = (
             [(utterance, speed) for utterance in utterances for speed in speeds],
-            np.split(frames.reshape(-1, frame_width(config.frontend)), index["frame_ends"][:-1]),
+            [frames.part(*span) for span in pairwise(edges)],
             np.split(index["frame"], index["landmark_ends"][:-1]),
             np.split(index["major"], index["landmark_ends"][:-1]),
         )

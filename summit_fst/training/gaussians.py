@@ -8,6 +8,7 @@ import numpy as np
 from summit_fst.acoustic.mixtures import Mixtures, Projection
 from summit_fst.acoustic.selection import squared_distances
 from summit_fst.parallel import in_parallel
+from summit_fst.training.stored_rows import StoredRows
 
 _CLUSTER_ROUNDS, _EM_ROUNDS = 3, 5
 _EXAMPLES_PER_GAUSSIAN = 400  # More than this adds time, and little else.
@@ -63,7 +64,9 @@ def fit_mixture(
     return weight, mean, variance
 
 
-def fit_codebook(points: np.ndarray, codewords: int, random: np.random.Generator) -> np.ndarray:
+def fit_codebook(
+    points: np.ndarray | StoredRows, codewords: int, random: np.random.Generator
+) -> np.ndarray:
     """A binary tree of centres, made by splitting each cell in two. See acoustic/selection.py."""
     leaves = 1 << (codewords - 1).bit_length()
     cells = [points[_at_most(np.arange(len(points)), _CODEBOOK_EXAMPLES, random)]]
@@ -78,7 +81,7 @@ def fit_codebook(points: np.ndarray, codewords: int, random: np.random.Generator
 
 
 def fit_mixtures(
-    points: np.ndarray,
+    points: np.ndarray | StoredRows,
     groups: Sequence[Group],
     projection: Projection,
     codewords: int,

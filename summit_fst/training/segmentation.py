@@ -48,7 +48,7 @@ def reference_of(
         phones = np.array([number_of[phone.label.lower()] for phone in timed])
         starts = np.array([phone.start for phone in timed]) / example.speed / FRAME_SECONDS
     begins = np.r_[True, (phones[1:] != silence) | (phones[:-1] != silence)]
-    return Reference(phones[begins], np.r_[0, starts[begins][1:], len(example.frames)])
+    return Reference(phones[begins], np.r_[0, starts[begins][1:], len(example.stored)])
 
 
 def fit_speech_detector(spectra: np.ndarray, speech: np.ndarray, switches: float) -> SpeechDetector:
@@ -71,11 +71,11 @@ def fit_segmenter(
     config: SegmentationConfig,
 ) -> Segmenter:
     """Both of its parts are trained, so that a recognizer may choose any metric, or to prune."""
-    total = sum(len(features.examples[index].frames) for index in references)
+    total = sum(len(features.examples[index].stored) for index in references)
     step, rows, labels, switches = 1 + total // _MOST_FRAMES, [], [], 1
     for index, reference in references.items():
         frames = features.examples[index].frames
-        rows.append(envelopes(frames[::step]))
+        rows.append(envelopes(frames[::step]).copy())  # A view would keep all the frames.
         labels.append(reference.phones[reference.token_at(np.arange(0, len(frames), step) + 0.5)])
         switches += int(np.diff(reference.phones == silence).sum())
     spectra, phones = np.vstack(rows), np.concatenate(labels)

@@ -80,13 +80,13 @@ class ViterbiTrainer:
         self._config, self._stages = config, stages
         self._number = {phone: number for number, phone in enumerate(phonetics.phones)}
         self.silence = self._number[phonetics.silence]
-        self._estimator = Estimator(features, len(self._number), self.silence, config, stages.jobs)
+        self._estimator = Estimator(features, len(self._number), self.silence, config, stages)
 
     def train(self, speakers: Collection[str], seed_model: MixtureModel | None = None) -> Product:
         """All passes, on the utterances of `speakers`."""
         everything, training = self.features.examples, self._config.training
         chosen = [i for i, e in enumerate(everything) if e.utterance.speaker in speakers]
-        hours = sum(len(everything[index].frames) for index in chosen) * FRAME_SECONDS / 3600
+        hours = sum(len(everything[index].stored) for index in chosen) * FRAME_SECONDS / 3600
         chosen = chosen[:: math.ceil(hours / training.pass_hours)]
         timed = [index for index in chosen if everything[index].utterance.phone_times]
         flat = not timed and seed_model is None
@@ -232,7 +232,7 @@ class ViterbiTrainer:
     def _shortest(self, examples: list[int]) -> list[int]:
         everything = self.features.examples
         speed = min((everything[index].speed for index in examples), key=lambda s: abs(s - 1))
-        frames = {i: len(everything[i].frames) for i in examples if everything[i].speed == speed}
+        frames = {i: len(everything[i].stored) for i in examples if everything[i].speed == speed}
         kept, room = [], _EARLY_SECONDS / FRAME_SECONDS
         for index in sorted(frames, key=frames.__getitem__):
             if room > 0:

@@ -5,7 +5,7 @@ from summit_fst.acoustic.mixtures import Mixtures
 from summit_fst.conf.schema import SearchConfig
 from summit_fst.search.decoder import Decoder
 from summit_fst.search.word_graph import WordGraph
-from summit_fst.training.discriminative import _Cells, _updated
+from summit_fst.training.discriminative import _Cells, _Statistics
 from summit_fst.training.occupancy import link_posteriors, occupancies
 from tests.support import tiny
 
@@ -35,5 +35,7 @@ def test_every_landmark_and_every_moment_is_occupied_once():
 def test_a_gaussian_moves_toward_its_own_speech_and_away_from_a_rivals():
     ones = np.ones((3, 1), np.float32)
     given = Mixtures(None, None, np.arange(4, dtype=np.int32), ones[:, 0], 0 * ones, ones, None)
-    moved = _updated(given, [_Cells(ones[:2], np.array([0, 1]), np.array([4.0, -4.0]))])
-    assert moved.mean[:, 0] == pytest.approx([0.25, -0.25, 0])
+    statistics = _Statistics(given)
+    for _ in range(2):
+        statistics.add(_Cells(ones[:2], np.array([0, 1]), np.array([2.0, -2.0])))
+    assert statistics.updated().mean[:, 0] == pytest.approx([0.25, -0.25, 0])

@@ -6,7 +6,7 @@ from summit_fst.formats.lexicon import Pronunciation
 from summit_fst.training.diphones import cluster_diphones
 from summit_fst.training.estimation import choose_contexts
 from summit_fst.training.gaussians import Group, fit_mixtures
-from summit_fst.training.projection import fit_projection
+from summit_fst.training.projection import class_sums, fit_projection
 from summit_fst.training.pronunciations import Choices
 
 
@@ -40,7 +40,8 @@ def test_rare_and_unheard_diphones_join_those_that_sound_like_them():
     sound, random = np.array([0.0, 0.2, 9.0]), np.random.default_rng(0)
     pairs = np.array([(0, 0)] * 50 + [(0, 2)] * 50 + [(2, 0)] * 50 + [(1, 2)] * 3)
     points = sound[pairs] + random.normal(0, 0.1, pairs.shape)
-    classes = cluster_diphones(points, pairs @ [3, 1], 3, min_count=10, max_classes=99)
+    sums, counts = class_sums(points, pairs @ [3, 1], 9), np.bincount(pairs @ [3, 1], minlength=9)
+    classes = cluster_diphones(sums, counts, 3, min_count=10, max_classes=99)
     assert len({classes[0, 0], classes[0, 2], classes[2, 0]}) == 3 == classes.max() + 1
     assert (classes[1, 2], classes[2, 1], classes[1, 1]) == (
         classes[0, 2],
