@@ -1,7 +1,6 @@
 """The aligner: from a recording and its transcript to the times of words and phones."""
 
 import os
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -19,7 +18,9 @@ from summit_fst.conf.compose import compose_for_model
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio import audio_blocks, joined_blocks, prepare_samples
 from summit_fst.formats.lexicon import read_lexicon
-from summit_fst.formats.pairs import TRANSCRIPT_SUFFIXES, read_transcript
+from summit_fst.formats.pairs import TRANSCRIPT_SUFFIXES
+from summit_fst.formats.text import plain_text
+from summit_fst.formats.timed_text import read_transcript
 from summit_fst.frontend.cepstra import FRAME_SECONDS
 from summit_fst.frontend.level import may_hold_speech, sounding_span
 from summit_fst.frontend.spectrum import RATE
@@ -59,8 +60,9 @@ class Aligner:
         self, audio: str | PathLike[str] | tuple[Any, int], transcript: str | PathLike[str]
     ) -> Alignment:
         """Align a file or `(samples, rate)` with a text, or with the file that a `Path` names."""
-        text = " ".join(_text(transcript).split())
-        samples, written = self._samples(audio), written_words(text)
+        lines = _text(transcript)
+        text, written = " ".join(lines.split()), written_words(lines)
+        samples = self._samples(audio)
         duration = len(samples) / RATE
         start, stop = sounding_span(samples)
         start -= start % round(FRAME_SECONDS * RATE)
@@ -98,4 +100,4 @@ def _text(transcript: object) -> str:
     if transcript.lower().endswith(TRANSCRIPT_SUFFIXES) and os.path.isfile(transcript):  # noqa: PTH113 - never raises
         remedy = "Give the text itself, or Path(name) to have the file read."
         raise SummitError("a file's name was given as the transcript's text", remedy, transcript)
-    return unicodedata.normalize("NFC", transcript)
+    return plain_text(transcript)

@@ -66,6 +66,7 @@ class AlignedWord:
     end: float | None
     confidence: float
     phones: tuple[Phone, ...]
+    optional: bool = False  # It looks like a note, such as "[laughs]", so it need not be found.
 
 
 @dataclass(frozen=True)

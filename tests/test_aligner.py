@@ -99,6 +99,23 @@ def test_a_mismatch_is_marked_and_the_rest_keeps_its_times(aligner, clips, text,
     assert covered == ([True] if unwritten else [])
 
 
+def test_notes_are_no_mismatch_and_keep_their_times_if_they_were_said(aligner, clips):
+    text = "ANN: the [cough] museum (opens) again <unk> {NS} after the winter holidays [door slams]"
+    found = aligner.align(clips / "chatter.flac", text)
+    notes = ["ANN:", "[cough]", "<unk>", "{NS}", "[door", "slams]"]
+    assert (found.status, missing(found), found.guesses) == ("match", notes, {})
+    plain = aligner.align(clips / "chatter.flac", SAID["chatter"])
+    assert [w.phones for w in found.words if w.phones] == [w.phones for w in plain.words]
+
+
+def test_a_long_dialogue_of_short_turns_with_a_faint_speaker_matches(aligner, sound):
+    near, far = sound("lights")[0], sound("digits")[0] / 20
+    noise = 1e-4 * np.random.default_rng(0).normal(size=len(near) + len(far))
+    text = "A: turn on [noise] the kitchen [noise] lights\nB: four seven [noise] two nine\n"
+    found = aligner.align((np.tile(np.r_[near, far] + noise, 10), RATE), text * 10)
+    assert (found.status, set(missing(found))) == ("match", {"A:", "B:", "[noise]"})
+
+
 def test_a_word_with_one_odd_phone_keeps_its_times_and_is_doubted(clips, tmp_path):
     (tmp_path / "own.dict").write_text("holidays HH AA L AH SH EY Z\n")
     aligner = Aligner(lexicon=tmp_path / "own.dict", settings={"alignment.mismatch_cost": 3})

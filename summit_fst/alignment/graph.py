@@ -17,6 +17,7 @@ from summit_fst.alignment.trellis import ARC, JUMP
 NO_WORD = -1
 _PAUSE_COST = 2.0
 _INNER_PAUSE_COST = 5.0
+_OPTIONAL_COST = 1.0  # to say an optional word
 _SKIPPED_WORD_COST = 0.05  # Of two places that fit alike, the nearer wins.
 
 
@@ -26,6 +27,7 @@ class Sayable(NamedTuple):
     variants: tuple[tuple[tuple[int, ...], float], ...]  # phones and cost
     may_pause: bool  # inside it, as in a long number
     allowance: float  # how much worse than another word it may fit, and still be found
+    optional: bool = False  # It can be passed over with no mismatch.
 
 
 class TranscriptGraph(NamedTuple):
@@ -72,10 +74,18 @@ class _Builder:
         if gap:
             self.jumps.append((self.state[gap - 1, "astray"], astray, _SKIPPED_WORD_COST))
 
+    def add_bypass(self, place: int, lefts: set[int], rights: set[int]) -> None:
+        """From the gap before an optional word to the same states of the gap after it."""
+        self.jumps.append((self.state[place, "pause"], self.state[place + 1, "pause"], 0))
+        sides = [(left, right) for left in lefts for right in {*rights, self._silence}]
+        joints = {(self._joint(place, *own), self._joint(place + 1, *own)) for own in sides}
+        self.jumps += [(source, target, 0) for source, target in joints]
+
     def add_word(self, place: int, word: Sayable, lefts: set[int], rights: set[int]) -> None:
         quiet = self._silence
         rights = {*rights, quiet} if self._looks_ahead else {quiet}
         for phones, cost in word.variants:
+            cost += _OPTIONAL_COST * word.optional
             sources = [(self._joint(place, left, phones[0]), left) for left in lefts]
             sources += [(self.state[place, "pause"], quiet), (self.state[place, "astray"], ANY)]
             allowance = word.allowance / len(phones)  # Spread, lest a window end on a bare start.
@@ -110,9 +120,16 @@ def transcript_graph(
     """An `open_ended` path may stop anywhere, since the recording goes on."""
     lefts = [set(), *({phones[-1] for phones, _ in word.variants} for word in words)]
     rights = [*({phones[0] for phones, _ in word.variants} for word in words), set()]
+    optional = [place for place, word in enumerate(words) if word.optional]
+    for place in optional:
+        lefts[place + 1] |= lefts[place]
+    for place in reversed(optional):
+        rights[place] |= rights[place + 1]
     builder = _Builder(scorer)
     for gap in range(len(words) + 1):
         builder.add_gap(gap, lefts[gap], rights[gap], astray_cost)
+        if gap in optional:
+            builder.add_bypass(gap, lefts[gap], rights[gap + 1])
     for place, word in enumerate(words):
         builder.add_word(place, word, lefts[place], rights[place + 1])
     endings = builder.endings(len(words), lefts[-1])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from summit_fst.alignment.graph import NO_WORD, Sayable, transcript_graph
+from summit_fst.alignment.levelling import levelled
 from summit_fst.alignment.scoring import ANY, FreePhones, Scorer
 from summit_fst.alignment.trellis import Costs, best_path
 
@@ -33,6 +34,7 @@ class Stretch(NamedTuple):
 
 
 def listen(scorer: Scorer, samples: np.ndarray) -> Stretch:
+    samples = levelled(samples)
     heard, times = scorer.observe(samples)
     free = scorer.free_phones(heard, times)
     return Stretch(samples, scorer.costs(heard, times, free), free)
@@ -56,7 +58,7 @@ def find_steps(
         return _search(scorer, stretch, own, astray_cost, open_ended)
 
     steps, blurred = search(set()), set[int]()
-    if runs := _short_runs_missed(steps, None if open_ended else len(words)):
+    if runs := _short_runs_missed(steps, words, open_ended):
         missed = {place for run in runs for place in run}
         trial = search(missed)
         near = {
@@ -81,23 +83,30 @@ def find_steps(
     return steps
 
 
-def _short_runs_missed(steps: np.ndarray, count: int | None) -> list[range]:
-    """The words that were passed over a few at a time. `count` is None if more may follow."""
-    found = np.unique(np.append(steps["word"], [-1, count or -1])).tolist()
-    runs = (range(before + 1, after) for before, after in pairwise(found))
+def _short_runs_missed(
+    steps: np.ndarray, words: Sequence[Sayable], open_ended: bool
+) -> list[list[int]]:
+    """The words that were passed over a few at a time."""
+    found = np.unique(np.append(steps["word"], [-1, -1 if open_ended else len(words)])).tolist()
+    runs = (
+        [place for place in range(before + 1, after) if not words[place].optional]
+        for before, after in pairwise(found)
+    )
     return [run for run in runs if 0 < len(run) <= _MOST_BLURRED]
 
 
-def _loss(run: range, steps: np.ndarray, trial: np.ndarray) -> float:
+def _loss(run: list[int], steps: np.ndarray, trial: np.ndarray) -> float:
     """What it costs, their neighbours included, to take these words for the speech in their place.
 
     It is infinite if there is no such speech, or if the trial leaves some over.
     """
 
     def around(path: np.ndarray) -> np.ndarray:
-        before = np.flatnonzero((path["word"] == run.start - 1) & (path["word"] != NO_WORD))
-        after = np.flatnonzero(path["word"] == run.stop)
-        return path[min(before, default=0) : max(after, default=len(path)) + 1]
+        before = np.flatnonzero((path["word"] < run[0]) & (path["word"] != NO_WORD))
+        after = np.flatnonzero(path["word"] > run[-1])
+        first = before[path["word"][before] == path["word"][before[-1]]][0] if len(before) else 0
+        last = after[path["word"][after] == path["word"][after[0]]][-1] if len(after) else len(path)
+        return path[first : last + 1]
 
     passed, taken = around(steps), around(trial)
     if ANY not in passed["phone"] or ANY in taken["phone"] or not np.isin(run, taken["word"]).all():

@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from summit_fst.alignment.graph import Sayable
 from summit_fst.formats.lexicon import Lexicon
@@ -17,6 +17,10 @@ from summit_fst.model import Model, open_model
 _LONGEST_WORD = 100  # letters; guessing how to say more would take long, and be of no use
 _GUESS_ALLOWANCE = 2.0  # a phone, since a guess is often wrong in one or two
 _STYLE_TAG = re.compile(r"(?i)</?(?:[biu]|em|strong)>")
+_NOTE = re.compile(
+    r"\[[^][]{1,100}\]|\{[^{}]{1,100}\}|<[^<>]{1,40}>|\([^()]{1,40}\)|\*[^\s*][^*]{0,40}\*"
+)
+_SPEAKER = re.compile(r"(?m)^[-> \t]*[A-Z][\w.'-]{0,30}(?: [A-Z\d][\w.'-]{0,30}){0,2}:(?!\S)")
 _COMPOUND = re.compile(r"\d|\w[^\w'\u2019]+\w")
 _MONEY = re.compile(rf"\W*?([{CURRENCY_SIGNS}])([\d.,]*\d)")
 _DAY = re.compile(r"([12]?\d|3[01])\W*")
@@ -26,11 +30,19 @@ _MONTH = re.compile(
 )
 
 
-def written_words(text: str) -> list[str]:
+class Written(NamedTuple):
+    word: str
+    optional: bool = False  # It may be a note, such as "[laughs]" or a speaker's name.
+
+
+def written_words(text: str) -> list[Written]:
     """What stands between spaces, less bare punctuation."""
+    without_notes = text
+    for pattern in _NOTE, _SPEAKER:
+        without_notes = pattern.sub(lambda note: re.sub(r"\S", "-", note[0]), without_notes)
     return [
-        token
-        for token in text.split()
+        Written(token, rest != token and not any(map(str.isalnum, rest)))
+        for token, rest in zip(text.split(), without_notes.split(), strict=True)
         if any(map(str.isalnum, token)) or (token not in "*#/" and readings(token))
     ]
 
@@ -74,17 +86,21 @@ class Vocabulary:
         """A cluster's worker makes its own lock and rules."""
         return Vocabulary, self._sources
 
-    def sayable(self, words: Sequence[str]) -> tuple[list[Sayable], dict[str, str]]:
+    def sayable(self, words: Sequence[Written]) -> tuple[list[Sayable], dict[str, str]]:
         """Also the likeliest phones of each word that was guessed: none if no guess was found."""
-        padded = ["", *words, ""]
+        padded = ["", *(word.word for word in words), ""]
         forms = [_forms(*padded[place : place + 3]) for place in range(len(words))]
         guesses: dict[str, str] = {}
         with self._lock:
-            for own in dict.fromkeys(forms):
+            for word, own in zip(words, forms, strict=True):
                 if own not in self._known:
                     self._known[own] = self._work_out(own)
-                guesses |= self._known[own][1]
-        return [self._known[own][0] for own in forms], guesses
+                guesses |= {} if word.optional else self._known[own][1]
+        said = [self._known[own][0] for own in forms]
+        return [
+            own._replace(optional=True, allowance=0.0) if word.optional else own
+            for word, own in zip(words, said, strict=True)
+        ], guesses
 
     def _work_out(self, forms: tuple[str, ...]) -> tuple[Sayable, dict[str, str]]:
         found: list[Variant] = []

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from summit_fst.alignment.graph import NO_WORD
+from summit_fst.alignment.transcript import Written
 from summit_fst.alignment.windows import Piece
 from summit_fst.result import DOUBTFUL, AlignedWord, Alignment, Phone
 
@@ -14,13 +15,13 @@ _PHRASE_GAP = 0.5  # seconds
 _STRAY_PHONES = 1
 
 
-def not_found(written: Sequence[str]) -> tuple[AlignedWord, ...]:
-    return tuple(AlignedWord(word, None, None, 0.0, ()) for word in written)
+def not_found(written: Sequence[Written]) -> tuple[AlignedWord, ...]:
+    return tuple(AlignedWord(word, None, None, 0.0, (), optional) for word, optional in written)
 
 
 def verdict(
     text: str,
-    written: Sequence[str],
+    written: Sequence[Written],
     pieces: Sequence[Piece],
     phones: Sequence[str],
     start: float,
@@ -38,21 +39,24 @@ def verdict(
     if not len(places) and not spans:
         return Alignment("no_speech", text, 0.0, duration, tuple(words))
     spoken, passed = np.sum(steps["end"] - steps["start"]), sum(end - first for first, end in spans)
-    fit = sum(word.confidence for word in words) / max(len(words), 1)
+    meant = [word.confidence for word in words if word.start is not None or not word.optional]
+    fit = sum(meant) / max(len(meant), 1)
     confidence = round(float(fit * spoken / (spoken + passed)), _DECIMALS)
-    agrees = not spans and all(word.confidence >= DOUBTFUL for word in words)
+    agrees = not spans and all(own >= DOUBTFUL for own in meant)
     return Alignment(
         "match" if agrees else "no_match", text, confidence, duration, tuple(words), spans
     )
 
 
-def _timed(word: str, steps: np.ndarray, phones: Sequence[str], start: float) -> AlignedWord:
+def _timed(written: Written, steps: np.ndarray, phones: Sequence[str], start: float) -> AlignedWord:
     timed = tuple(
         Phone(phones[phone], round(start + first, _DECIMALS), round(start + end, _DECIMALS))
         for phone, first, end in steps[["phone", "start", "end"]].tolist()
     )
     confidence = round(min(float(steps["confidence"][0]), _SUREST), _DECIMALS)
-    return AlignedWord(word, timed[0].start, timed[-1].end, confidence, timed)
+    return AlignedWord(
+        written.word, timed[0].start, timed[-1].end, confidence, timed, written.optional
+    )
 
 
 def _phrases(heard: np.ndarray, word_starts: np.ndarray) -> tuple[tuple[float, float], ...]:

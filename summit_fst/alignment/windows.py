@@ -36,6 +36,7 @@ def pieces(
     if duration > _LAST_WINDOW or len(words) > _FEW_WORDS:
         anchors = find_anchors(scorer, samples, words)
     views = _VIEWS if duration <= _LONG else _VIEWS_IF_LONG
+    required = np.cumsum([0, *(not word.optional for word in words)])
     start, first_word, on_track, is_last = 0.0, 0, True, False
     while not is_last:
         is_last = duration - start <= _LAST_WINDOW
@@ -50,7 +51,7 @@ def pieces(
         steps["word"] = np.append(places, NO_WORD)[steps["word"]]
         cut = end - start
         if not is_last:
-            steps, cut = _settled(steps, first_word if on_track else None)
+            steps, cut = _settled(steps, required, first_word if on_track else None)
         piece = _piece(scorer, stretch, refined(scorer, stretch, steps, cut, views), start)
         if (steps["word"] != NO_WORD).any():
             first_word, on_track = steps["word"].max() + 1, True
@@ -60,12 +61,15 @@ def pieces(
         yield piece
 
 
-def _settled(steps: np.ndarray, expected: int | None) -> tuple[np.ndarray, float]:
+def _settled(
+    steps: np.ndarray, required: np.ndarray, expected: int | None
+) -> tuple[np.ndarray, float]:
     """The steps that later audio will not change, and where they end.
 
-    A path that begins with the `expected` word is trusted from its start.
+    A path that begins with the `expected` word is trusted from its start. `required` counts, for
+    each word, those before it that are not optional.
     """
-    ends = _sure_word_ends(steps, expected)
+    ends = _sure_word_ends(steps, required, expected)
     ends = ends[steps["end"][ends] <= _LATEST_CUT]
     if not len(ends):
         passed = steps[steps["start"] < _BLIND_CUT]
@@ -83,12 +87,12 @@ def _settled(steps: np.ndarray, expected: int | None) -> tuple[np.ndarray, float
     return steps[: ends[best] + 1 + is_pause[best]], cut
 
 
-def _sure_word_ends(steps: np.ndarray, expected: int | None) -> np.ndarray:
+def _sure_word_ends(steps: np.ndarray, required: np.ndarray, expected: int | None) -> np.ndarray:
     """The last step of each word in a long run with nothing passed over."""
     spoken = np.flatnonzero(steps["word"] != NO_WORD)
     word, astray = steps["word"][spoken], np.cumsum(steps["phone"] == ANY)[spoken]
-    before = -_SURE_PHONES if expected is None else expected - 1
-    run = np.cumsum((np.diff(word, prepend=before) > 1) | (np.diff(astray, prepend=0) > 0))
+    so_far = np.append(-1 if expected is None else required[expected], required[word + 1])[:-1]
+    run = np.cumsum((required[word] > so_far) | (np.diff(astray, prepend=0) > 0))
     is_sure = (run == 0) | (np.bincount(run)[run] >= _SURE_PHONES)
     # The window's last word may be cut short, unless a long pause follows it.
     is_end = np.diff(word, append=NO_WORD) != 0

@@ -1,7 +1,8 @@
 """Usage: summit align AUDIO [TRANSCRIPT] [KEY=VALUE]...
        summit align FOLDER [KEY=VALUE]...
 
-In a folder, at any depth, x.wav goes with x.txt or x.lab.
+In a folder, at any depth, x.wav goes with x.txt or x.lab, or else with the words of
+x.TextGrid, x.srt or x.vtt.
 
   out=DIR          write a file for each recording, in folders like the input's
   format=FORMAT    text, json, ctm, textgrid, srt or vtt; default: textgrid with out=, else text
@@ -133,7 +134,8 @@ def _formatted(alignment: Alignment, form: str, audio: Path, name: str, named: b
 
 
 def _doubt(audio: Path, alignment: Alignment) -> _Doubt:
-    found, words = sum(word.start is not None for word in alignment.words), len(alignment.words)
+    found = sum(word.start is not None for word in alignment.words)
+    words = found + sum(word.start is None and not word.optional for word in alignment.words)
     count = f"{found} of {words} words found" if words else "the transcript is empty"
     lines = [f"{audio}: {alignment.status}, confidence {alignment.confidence:.2f}, {count}"]
     places = mismatches(alignment) if found else []

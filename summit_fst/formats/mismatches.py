@@ -13,9 +13,10 @@ def mismatches(alignment: Alignment) -> list[Timed]:
     """In order of time. Words that were not found span the gap in which they belong."""
     found: list[Timed] = []
     spans, now = list(alignment.untranscribed), 0.0
-    starts = [*(word.start for word in alignment.words), alignment.duration]
+    meant = [word for word in alignment.words if word.start is not None or not word.optional]
+    starts = [*(word.start for word in meant), alignment.duration]
     place = 0
-    for is_missing, group in groupby(alignment.words, lambda word: word.start is None):
+    for is_missing, group in groupby(meant, lambda word: word.start is None):
         words = list(group)
         place += len(words)
         if is_missing:

@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.text import read_text
 
-TRANSCRIPT_SUFFIXES = (".txt", ".lab")  # Of two, the first is used.
+_PLAIN = (".txt", ".lab")
+TRANSCRIPT_SUFFIXES = (*_PLAIN, ".textgrid", ".srt", ".vtt")  # Of two, the first is used.
 _AUDIO = re.compile(
     r"(?i)\.(wave?|w64|flac|og[ga]|opus|mp[234]|sph|nist|aif[fc]?|au|caf|m4[abv]|aac|wma|amr|webm"
     r"|mk[av]|mov|avi)"
 )
-_TIMED_TEXT = re.compile(r'(?m)\AFile type = "ooTextFile|^[\d:]+[.,]\d+ --> [\d:]+[.,]\d+')
 _log = logging.getLogger(__name__)
 
 
@@ -26,18 +25,17 @@ class Pair(NamedTuple):
     transcript: Path | None
 
 
-def read_transcript(path: Path) -> str:
-    text = read_text(path)
-    if found := _TIMED_TEXT.search(text):
-        line = text.count("\n", 0, found.start()) + 1
-        problem = "this is a TextGrid or a subtitle file, whose times would be taken for words"
-        raise SummitError(problem, "Give the words alone, as plain text.", path, line)
-    return text
+def _stem(path: Path) -> str:
+    return unicodedata.normalize("NFC", str(path.parent / path.stem))
+
+
+def _transcripts(paths: list[Path]) -> list[Path]:
+    return [path for end in TRANSCRIPT_SUFFIXES for path in paths if path.suffix.lower() == end]
 
 
 def transcript_beside(audio: Path) -> Path | None:
-    beside = (audio.with_suffix(own) for end in TRANSCRIPT_SUFFIXES for own in (end, end.upper()))
-    return next(filter(os.path.isfile, beside), None)
+    beside = [path for path in sorted(audio.parent.glob("*.*")) if _stem(path) == _stem(audio)]
+    return next(iter(_transcripts(beside)), None)
 
 
 def find_pairs(folder: Path) -> tuple[list[Pair], list[SummitError]]:
@@ -45,16 +43,15 @@ def find_pairs(folder: Path) -> tuple[list[Pair], list[SummitError]]:
     faults: list[SummitError] = []
     by_stem: defaultdict[str, list[Path]] = defaultdict(list)
     for path in _files(folder, set(), faults):
-        by_stem[unicodedata.normalize("NFC", str(path.with_suffix("")))].append(path)
+        by_stem[_stem(path)].append(path)
     pairs = []
     for paths in by_stem.values():
         recordings = [path for path in paths if _AUDIO.fullmatch(path.suffix)]
-        texts = [
-            path for end in TRANSCRIPT_SUFFIXES for path in paths if path.suffix.lower() == end
-        ]
-        if texts and not recordings:
+        texts = _transcripts(paths)
+        plain = sum(path.suffix.lower() in _PLAIN for path in texts)  # The others may be results.
+        if plain and not recordings:
             _log.warning("%s: no recording has this name", texts[0])
-        elif len(texts) > 1:
+        elif plain > 1:
             _log.warning("%s: not read, since %s is", texts[1], texts[0].name)
         pairs += [Pair(audio, texts[0] if texts else None) for audio in recordings]
     return sorted(pairs), faults

@@ -40,7 +40,8 @@ def _clock(seconds: float, point: str) -> str:
 
 def cues(alignment: Alignment) -> list[Timed]:
     """At most two lines each, and never more than one sentence."""
-    parts = [part for passage in _passages(_shown(alignment)) for part in _divided(passage)]
+    passages = [passage for words in _shown(alignment) for passage in _passages(words)]
+    parts = [part for passage in passages for part in _divided(passage)]
     limits = [*(part[0].start for part in parts), alignment.duration][1:]
     return [
         Timed(
@@ -67,23 +68,32 @@ def _with_punctuation(alignment: Alignment) -> list[str]:
     return labels
 
 
-def _shown(alignment: Alignment) -> list[Timed]:
-    """A few words that were not found stay in their sentence, and take no time."""
-    shown: list[Timed] = []
+def _shown(alignment: Alignment) -> list[list[Timed]]:
+    """Notes, and a few words that were not found, stay in their sentence and take no time.
+
+    Where more were not found, they are left out, and a new list begins.
+    """
+    lists: list[list[Timed]] = [[]]
     waiting: list[str] = []
     labelled = zip(_with_punctuation(alignment), alignment.words, strict=True)
     for is_missing, group in groupby(labelled, lambda item: item[1].start is None):
-        run = list(group)
-        for label, word in run if not is_missing or len(run) <= _MOST_UNHEARD else ():
+        run, shown = list(group), lists[-1]
+        if is_missing and sum(not word.optional for _, word in run) > _MOST_UNHEARD:
+            lists.append([])
+            continue
+        for label, word in run:
+            is_open = shown and not waiting and not _ends_sentence(shown[-1].label)
             if word.start is not None and word.end is not None:
                 shown += [Timed(early, word.start, word.start) for early in waiting]
                 shown.append(Timed(label, word.start, word.end))
                 waiting = []
-            elif shown and not waiting and not _ends_sentence(shown[-1].label):
+            elif is_open and not label.endswith(":"):
                 shown.append(Timed(label, shown[-1].end, shown[-1].end))
             else:
-                waiting = [] if _ends_sentence(label) else [*waiting, label]
-    return shown
+                waiting = [] if _ends_sentence(label) and not word.optional else [*waiting, label]
+    if last := lists[-1]:
+        last += [Timed(late, last[-1].end, last[-1].end) for late in waiting]
+    return lists
 
 
 def _ends_sentence(label: str) -> bool:
@@ -94,7 +104,8 @@ def _passages(words: Sequence[Timed]) -> Iterator[Sequence[Timed]]:
     ends = [
         place
         for place, (word, following) in enumerate(pairwise(words), 1)
-        if _ends_sentence(word.label) or following.start - word.end >= _PARTING_PAUSE
+        if (_ends_sentence(word.label) or following.start - word.end >= _PARTING_PAUSE)
+        and words[-1].end > word.end  # What takes no time makes no cue of its own.
     ]
     return (words[first:last] for first, last in pairwise([0, *ends, len(words)]) if first < last)
 

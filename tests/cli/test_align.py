@@ -50,7 +50,7 @@ def test_a_folder_is_done_in_order_and_its_faults_are_named(summit, corpus):
     assert [result["file"] for result in results] == list(map(str, (*good, partly, wrong)))
     assert [result["status"] for result in results] == ["match"] * 2 + ["no_match"] * 2
     unsaid = {"word": "tomorrow", "start": None, "end": None, "confidence": 0, "phones": []}
-    assert results[2]["words"][-1] == unsaid
+    assert results[2]["words"][-1] == unsaid | {"optional": False}
     assert log.index(f"{wrong}: no_match") < log.index(f"{partly}: no_match")
     assert f"error: {broken}: " in log and f"error: {alone}: " in log
     assert "orphan.txt: no recording" in log
@@ -73,6 +73,16 @@ def test_textgrids_mirror_the_folders_and_read_back(summit, corpus, tmp_path):
     assert list(grid) == ["words", "phones"]
     assert (grid["words"], grid["phones"][:3]) == (text.split(), ["t", "er", "n"])
     assert labels(tmp_path / "out/b/x.TextGrid")["mismatches"] == ["not found: tomorrow"]
+
+
+def test_subtitles_are_timed_anew_and_not_written_over(summit, corpus):
+    old = "1\n00:01:00,000 --> 00:01:02,000\nTurn on the\nkitchen lights.\n"
+    audio = corpus("x.flac", old, ".srt")
+    status, out, _ = summit("align", audio, "format=srt")
+    assert (status, out[:11]) == (0, "1\n00:00:00,")
+    assert out.endswith("\nTurn on the kitchen lights.\n\n")
+    words = (corpus.folder, f"out={corpus.folder}", "format=srt", "overwrite=true")
+    assert (summit("align", *words)[0], audio.with_suffix(".srt").read_text()) == (2, old)
 
 
 def test_a_changed_result_is_replaced_only_on_request(summit, corpus):
@@ -101,7 +111,7 @@ def test_an_input_is_never_replaced(summit, corpus):
         (["empty"], "no recording is here"),
         (["x.flac", "gone.txt"], "gone.txt: cannot be read"),
         (["x.txt", "x.flac"], "x.flac: is not a plain text file"),
-        (["x.flac", "x.srt"], "x.srt:2: this is a TextGrid or a subtitle file"),
+        (["x.flac", "cut.TextGrid"], "cut.TextGrid: this TextGrid is damaged"),
         ([".", "x.txt"], "'x.txt' is not expected"),
         ([".", "format=vtt"], "Give out=DIR"),
         ([".", "out=x.txt"], "out= is not a folder"),
@@ -112,7 +122,7 @@ def test_an_input_is_never_replaced(summit, corpus):
 def test_a_mistake_in_aligning_gets_one_message(summit, corpus, monkeypatch, words, message):
     corpus("x.flac"), corpus("y.flac")
     (corpus.folder / "empty").mkdir()
-    (corpus.folder / "x.srt").write_text(f"1\n00:00:00,100 --> 00:00:02,000\n{SAID}\n")
+    (corpus.folder / "cut.TextGrid").write_text('File type = "ooTextFile"\n')
     monkeypatch.chdir(corpus.folder)
     status, out, log = summit("align", *words)
     assert (status, out, log.count("\n")) == (2, "", 1)

@@ -5,9 +5,9 @@ from summit_fst.formats.subtitles import cues, srt_text, vtt_text
 
 def spoken(text, unsaid=(), start=0.0, seconds=0.25):
     words = []
-    for word in written_words(text):
+    for word, optional in written_words(text):
         times = (None, None) if word in unsaid else (start, start := start + seconds)
-        words.append(AlignedWord(word, *times, 1.0, ()))
+        words.append(AlignedWord(word, *times, 1.0, (), optional))
     return Alignment("match", text, 1.0, start + 5, tuple(words))
 
 
@@ -35,6 +35,17 @@ def test_a_long_sentence_is_parted_at_its_comma_into_two_line_cues():
 def test_slow_speech_is_parted_by_time():
     found = cues(spoken("a b c d e f", seconds=2))
     assert [cue.label for cue in found] == ["a b c", "d e f"]
+
+
+def test_notes_stay_with_their_speech():
+    text = "ANN: Go on. [a door slams shut] BOB: Why? [music]"
+    notes = [word for word, optional in written_words(text) if optional]
+    labels = [cue.label for cue in cues(spoken(text, notes))]
+    assert labels == ["ANN: Go on.", "[a door slams shut] BOB: Why? [music]"]
+
+
+def test_no_cue_joins_the_words_around_an_unsaid_passage():
+    assert [cue.label for cue in cues(spoken("go b c d e on", "bcde"))] == ["go", "on"]
 
 
 def test_an_unclear_word_stays_and_an_unsaid_sentence_goes():
