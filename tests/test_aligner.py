@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from summit_fst import Aligner, SummitError
+from summit_fst.alignment.scoring import Scorer
 from summit_fst.formats.audio import read_audio
 from tests.support.humming import LEXICON, RATE, hum
 
@@ -150,7 +151,11 @@ def test_zeros_before_the_speech_only_shift_its_times(aligner, sound):
     assert shifts == pytest.approx([3] * 5, abs=0.011)
 
 
-def test_a_long_recording_is_followed_past_unsaid_and_unwritten_passages(aligner, sound):
+def test_a_long_recording_is_followed_in_windows_past_unsaid_and_unwritten_passages(
+    aligner, sound, monkeypatch
+):
+    observe, lengths = Scorer.observe, []
+    monkeypatch.setattr(Scorer, "observe", lambda *a: lengths.append(len(a[1])) or observe(*a))
     names = np.random.default_rng(0).choice(["lights", "chatter", "digits"], 24).tolist()
     names[8:8] = ["call"] * 20
     ends = np.cumsum([0, *(len(sound(name)[0]) / RATE for name in names)])
@@ -164,6 +169,7 @@ def test_a_long_recording_is_followed_past_unsaid_and_unwritten_passages(aligner
         for word in found.words
     ]
     assert (found.status, sentences) == ("no_match", [n for _, n in written])
+    assert max(lengths) <= 40 * RATE < found.duration * RATE / 2
     spans = np.array(found.untranscribed)
     assert (spans.min(), spans.max()) == pytest.approx((ends[8], ends[28]), abs=0.6)
 
@@ -193,6 +199,27 @@ def test_a_path_is_read_and_its_name_is_not_taken_for_text(aligner, clips, tmp_p
     assert aligner.align(clips / "lights.flac", Path(path)).text == SAID["lights"]
     with pytest.raises(SummitError, match=r"Path\(name\)"):
         aligner.align(clips / "lights.flac", str(path))
+
+
+@pytest.mark.parametrize(
+    ("name", "written", "spoken"),
+    [
+        (
+            "read/1272-128104-0000.flac",
+            "Mr. Quilter is the apostle of the middle-classes, & we are glad to welcome his gospel",
+            "mister quilter is the apostle of the middle classes "
+            "and we are glad to welcome his gospel",
+        ),
+        ("an4/**/cen8-fcaw-b.flac", "11/27/57", "eleven twenty seven fifty seven"),
+        ("an4/**/cen8-marh-b.flac", "May 2nd, 1965", "may second nineteen sixty five"),
+    ],
+)
+def test_real_speech_gets_the_same_phones_however_it_is_written(
+    aligner, speech_data, name, written, spoken
+):
+    found, plain = (aligner.align(next(speech_data.glob(name)), text) for text in (written, spoken))
+    assert (found.status, [word.word for word in found.words]) == ("match", written.split())
+    assert " ".join(map(phones, found.words)) == " ".join(map(phones, plain.words))
 
 
 def test_word_boundaries_of_real_speech_keep_their_accuracy(aligner, speech_data):

@@ -1,5 +1,10 @@
 import json
+import os
+import re
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from praatio.textgrid import openTextgrid
@@ -127,3 +132,24 @@ def test_a_mistake_in_aligning_gets_one_message(summit, corpus, monkeypatch, wor
     status, out, log = summit("align", *words)
     assert (status, out, log.count("\n")) == (2, "", 1)
     assert message in log
+
+
+def test_the_manuals_commands_run(clips, tmp_path):
+    page = (clips.parents[1] / "docs/alignment.md").read_text("utf-8")
+    shutil.copytree(clips, tmp_path / "tests/clips")
+    script = re.search(r"```sh\n(.*?)```", page, re.DOTALL)[1]
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    done = subprocess.run(
+        ["sh", "-ec", script], cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
+    )
+    assert done.returncode == 0 and b"not found: thank you." in done.stderr
+    assert (tmp_path / "lights.srt").read_text().endswith("\nANN: Turn on the kitchen lights!\n\n")
+    assert labels(tmp_path / "aligned/digits.TextGrid")["words"] == ["4729,"]
+    assert list(labels(tmp_path / "aligned/lights.TextGrid")) == ["words", "phones"]
+
+
+def test_the_manuals_python_example_runs(clips, monkeypatch):
+    monkeypatch.chdir(clips.parents[1])
+    page, names = Path("docs/python.md").read_text("utf-8"), {}
+    exec(re.search(r"## Aligner\n.*?```python\n(.*?)```", page, re.DOTALL)[1], names)
+    assert names["alignment"].words[0].word == "4729,"
