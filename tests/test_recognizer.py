@@ -33,6 +33,9 @@ def written(folder, name, text):
 
 def test_the_public_interface_is_small():
     assert sorted(summit_fst.__all__) == [
+        "AlignedWord",
+        "Aligner",
+        "Alignment",
         "Alternative",
         "Phone",
         "Recognizer",
