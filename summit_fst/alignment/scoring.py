@@ -43,6 +43,7 @@ class Scorer:
         network = replace(config.network, landmark_threshold=threshold)
         self._observer = model.acoustics.observer(replace(config, network=network))
         search = replace(config.search, beam=_FREE_BEAM, word_graph_beam=0)
+        search = replace(search, insertions=False, deletions=False)  # A transcript has neither.
         loop = phone_loop(model.phones, silence, self.looks_ahead)
         self._free = Decoder(loop, tying, silence, search)
         transition, internal, segment = tying.models(*np.indices((tying.phones,) * 3))
