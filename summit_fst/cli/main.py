@@ -37,15 +37,24 @@ _COMMANDS = (
 )
 
 
+def _help(module_name: str) -> str | None:
+    """Read from the source, since a module may need a package that is not installed."""
+    import ast
+    from importlib.resources import files
+
+    package, _, name = module_name.rpartition(".")
+    return ast.get_docstring(ast.parse((files(package) / f"{name}.py").read_bytes()), clean=False)
+
+
 def _run_command(module_name: str, words: Sequence[str]) -> int:
     """Run a module that has KEYS and `run(arguments)`, and whose docstring is its help."""
     from summit_fst.cli.arguments import parse_arguments  # Here, where Ctrl-C is handled.
     from summit_fst.parallel import on_cluster
 
-    module = importlib.import_module(module_name)
     if {"-h", "--help"} & set(words):
-        print(module.__doc__, end="")
+        print(_help(module_name), end="")
         return 0
+    module = importlib.import_module(module_name)
     arguments = parse_arguments(words, module.KEYS)
     with on_cluster(arguments.options.get("cluster")):
         return module.run(arguments)

@@ -153,3 +153,17 @@ def test_a_new_english_model_renews_the_graphs_that_borrow_from_it(
         monkeypatch.setattr(english, "identity", identity)
         assert summit(*words, f"model={hummed / 'model'}")[0] == 0
     assert len(list((tmp_path / "graphs").iterdir())) == 2
+
+
+def test_a_graph_from_a_later_version_is_refused_by_name_but_rebuilt_in_the_cache(
+    summit, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("SUMMIT_CACHE", str(tmp_path))
+    with monkeypatch.context() as later:
+        later.setattr("summit_fst.fst.store.FORMAT_VERSION", 99)
+        assert summit("compile", "yes_no", f"out={tmp_path / 'a.graph'}")[0] == 0
+    status, _, log = summit("sample", tmp_path / "a.graph")
+    assert status == 2 and "a.graph: the graph has format 99, from a later version" in log
+    assert summit("compile", "yes_no")[0] == 0
+    (cached,) = (tmp_path / "graphs").iterdir()
+    assert summit("sample", cached)[0] == 0

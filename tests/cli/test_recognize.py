@@ -1,6 +1,7 @@
 import json
 import re
 import shutil
+import sys
 
 import pytest
 from praatio import textgrid
@@ -106,7 +107,8 @@ def test_an_unknown_phone_in_a_lexicon_is_named_with_its_line(summit, clips, tmp
 
 
 @pytest.mark.parametrize("command", [*main._COMMANDS, "recipe"])
-def test_help_has_an_example(summit, command):
+def test_help_has_an_example_even_if_the_command_cannot_be_imported(summit, command, monkeypatch):
+    monkeypatch.setitem(sys.modules, f"summit_fst.cli.{command}", None)
     status, out, _ = summit(command, "--help")
     assert status == 0
     assert re.search(rf"^Examples?:.*?(summit {command}|run\.sh)\b", out, re.MULTILINE | re.DOTALL)

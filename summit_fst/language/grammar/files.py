@@ -78,7 +78,7 @@ def read_document(path: Path, limits: GrammarLimits) -> Document:
         return parse_grxml(text, path, limits)
     from summit_fst.language.grammar.phrases import parse_phrases
 
-    return parse_phrases(text, path)
+    return parse_phrases(text, path, limits)
 
 
 def _declared_encoding(data: bytes) -> str | None:

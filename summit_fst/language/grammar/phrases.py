@@ -7,6 +7,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.sentences import sentence_lines, split_sentence
 from summit_fst.formats.text import word_key
 from summit_fst.language.grammar.document import Definition, Document, Place
+from summit_fst.language.grammar.limits import GrammarLimits
 from summit_fst.language.grammar.tree import Node, Phrase, Reference, choice, series
 
 _CLASS = re.compile(r"<([\w-]+)>")
@@ -14,15 +15,23 @@ _CLASS = re.compile(r"<([\w-]+)>")
 _GRAMMAR_SYNTAX = re.compile(r"[|<>{}\[\]()=]|(?<!\S)/[^/\s]+/(?!\S)")
 
 
-def parse_phrases(text: str, path: Path) -> Document:
-    phrases: dict[str, Node] = {}
-    written = text.split("\n")
+def parse_phrases(text: str, path: Path, limits: GrammarLimits) -> Document:
+    phrases: dict[str, tuple[int, tuple[str, ...]]] = {}
+    written, arcs = text.split("\n"), 0
     for number, line in sentence_lines(text, path):
         _check_plain(line, path, number, written[number - 1])
-        if words := split_sentence(_CLASS.sub(r" \g<0> ", line)):
-            phrase = series(_item(word, number) for word in words)
-            phrases.setdefault(word_key(" ".join(words)), phrase)
-    body = choice((phrase, 1.0) for phrase in phrases.values())
+        spaced, classes = _CLASS.subn(r" \g<0> ", line)
+        words = split_sentence(spaced)
+        if words and (key := word_key(" ".join(words))) not in phrases:
+            phrases[key] = number, words
+            arcs += 0 if classes else len(words)  # An empty class would turn the phrase off.
+        if arcs > limits.grammar_arcs:
+            problem = f"the phrases pass the limit of {limits.grammar_arcs:,} arcs, one a word"
+            remedy = "Give them as examples with lm=, or raise limits.grammar_arcs."
+            raise SummitError(problem, remedy, path, number)
+    body = choice(
+        (series(_item(word, number) for word in words), 1.0) for number, words in phrases.values()
+    )
     return Document(path, "phrases", {"phrases": Definition(body, True, Place(path))})
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from summit_fst.language.grammar import find_grammar
+from summit_fst.language.grammar import GrammarLimits, find_grammar
 from summit_fst.resources import bundled
 
 FORMS = {
@@ -70,3 +70,10 @@ def test_curly_quotes_in_a_tag_or_inside_straight_ones_are_meant(folder):
     meta = '<meta name="note" content="one\n“two”"/>'
     grammar = folder.xml(f'{meta}<rule id="a">go <tag>say “hi”</tag></rule>')
     assert grammar.match(["go"]).tags == ("say “hi”",)
+
+
+def test_phrase_list_is_refused_at_the_line_that_passes_the_limit(folder, refusal):
+    limits = GrammarLimits(grammar_arcs=4)
+    assert folder.load("go on\nGo on!\nstop now\n", limits=limits).match(["go", "on"])
+    error = refusal(folder.load, "go on\nstop now\nwait\nrun\n", limits=limits)
+    assert error.line == 3 and "limits.grammar_arcs" in error.remedy
