@@ -107,7 +107,9 @@ class Cluster:
             _log.info("Waiting for workers to join %s", address)
 
     def close(self) -> None:
-        self._client.close()
+        # A client that is trying to reach a lost scheduler again would log a traceback.
+        with distributed.utils.silence_logging_cmgr(logging.CRITICAL):
+            self._client.close()
 
     def map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         """dask runs again whatever a lost worker held."""

@@ -14,10 +14,9 @@ import pytest
 
 from summit_fst.cli import main
 from summit_fst.model import open_model
-from tests.support.faults import files_up_to
+from tests.support.faults import SUMMIT, files_up_to
 from tests.support.humming import QUICK
 
-SUMMIT = [sys.executable, "-c", "from summit_fst.cli.main import main; raise SystemExit(main())"]
 STORED = Path(__file__).parents[1] / "stored/version-1-lights.graph"
 KILLED_WRITER = """
 import os, pathlib, sys

@@ -17,6 +17,7 @@ import pytest
 from summit_fst import SummitError
 from summit_fst.parallel import cluster as cluster_module
 from summit_fst.parallel import in_parallel, on_cluster
+from tests.support.faults import SUMMIT
 from tests.support.humming import QUICK
 
 
@@ -126,3 +127,24 @@ def test_an_address_with_no_scheduler_is_one_clear_error(summit, clips, monkeypa
         address = f"cluster=tcp://127.0.0.1:{unused.getsockname()[1]}"
         status, _, errors = summit("recognize", clips / "lights.flac", "grammar=lights", address)
     assert (status, "no dask scheduler answers here" in errors) == (2, True)
+
+
+def test_a_killed_scheduler_is_one_clear_error(clips):
+    def task_count(dask_scheduler):
+        return len(dask_scheduler.tasks)
+
+    local = ["--host=127.0.0.1", "--port=0", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    command = [sys.executable, "-m", "distributed.cli.dask_scheduler", *local]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as scheduler:
+        try:
+            address = next(line for line in scheduler.stderr if "Scheduler at:" in line).split()[-1]
+            words = ["recognize", clips / "lights.flac", "grammar=lights", f"cluster={address}"]
+            user = subprocess.Popen([*SUMMIT, *words], stderr=subprocess.PIPE, text=True)
+            with distributed.Client(address, set_as_default=False) as client:
+                while user.poll() is None and client.run_on_scheduler(task_count) < 2:
+                    time.sleep(0.1)
+        finally:
+            scheduler.kill()
+    log = user.communicate()[1]
+    assert user.returncode == 2 and "Traceback" not in log
+    assert "the scheduler has gone" in log

@@ -1,5 +1,8 @@
 import resource
+import sys
 from contextlib import contextmanager
+
+SUMMIT = [sys.executable, "-c", "from summit_fst.cli.main import main; raise SystemExit(main())"]
 
 
 @contextmanager
