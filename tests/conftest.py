@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 from summit_fst.cli.main import main
+from summit_fst.jit import machine_code
 from tests.support.humming import QUICK, write_hummed_data
 
 
@@ -22,6 +23,12 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SUMMIT_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def announced():
+    """This notice is given once, and would else fall to whichever test first needs a kernel."""
+    machine_code._announce()
 
 
 @pytest.fixture(scope="session")
