@@ -1,9 +1,13 @@
+import json
 import re
+import shlex
+import shutil
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
@@ -12,3 +16,44 @@ def test_the_python_example_runs(page, monkeypatch):
     names = {}
     exec(re.search(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)[1], names)
     assert names["result"].slots == {"state": "on", "room": "kitchen"}
+
+
+def blocks(page):
+    return re.findall(r"```\w*\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def commands(text):
+    return [shlex.split(line, comments=True)[1:] for line in re.findall("(?m)^summit .*", text)]
+
+
+def test_the_readmes_command_gives_slots(summit, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    (words,) = commands(blocks("README.md")[0])
+    assert json.loads(summit(*words)[1])["slots"] == {"state": "on", "room": "kitchen"}
+
+
+def test_the_commands_of_the_grammars_page_run(summit, clips, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    grammar, *others = blocks("docs/grammars.md")
+    Path("fan.jsgf").write_text(grammar)
+    Path("examples.txt").write_text("what is the weather in Boston\nwill it rain\n")
+    Path("cities.txt").write_text("Boston\nDenver\n")
+    for name in ("order.wav", "question.wav"):
+        shutil.copy(clips / "lights.flac", name)
+    examples = commands("".join(others))
+    assert len(examples) > 4
+    for words in examples:
+        if shutil.which("dot") or not any(word.startswith("draw=") for word in words):
+            status, _, errors = summit(*words)
+            assert status == 0, errors
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_to_a_file_and_its_heading(page):
+    for link in re.findall(r"\]\((?!https?:)([^)]+)\)", page.read_text("utf-8")):
+        name, _, anchor = link.partition("#")
+        target = page.parent / name if name else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall("(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings], link
