@@ -7,12 +7,17 @@ by us, and a process that calls only such kernels never imports numba.
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from summit_fst.jit.lazy import Kernel
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that they vectorize. NaN and infinity keep their meaning.
 _VECTOR_MATH = {"reassoc", "contract", "nsz", "arcp"}
+
+# A kernel is compiled again for each width of integer, and for each literal, that it is passed.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

@@ -66,7 +66,8 @@ class Entry:
         self._name, self._result = name, result
 
     def __call__(self, words: Sequence[Any]) -> Any:
-        result, error = _C_TYPES["float" if self._result is float else "int"](), ctypes.c_void_p()
+        result = ctypes.c_double() if self._result is float else ctypes.c_int64()
+        error = ctypes.c_void_p()
         if self._call(ctypes.byref(result), ctypes.byref(error), *words):
             raise RuntimeError(f"the kernel {self._name} raised an exception")
         return result.value if self._result else None

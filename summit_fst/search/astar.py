@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.jit import inline_kernel, tight_kernel
+from summit_fst.jit import inline_kernel, int64, tight_kernel
 from summit_fst.search.word_graph import WordGraph, costs_to_end
 
 NO_WORD = -1
@@ -78,7 +78,7 @@ def _pop(room: _Room) -> int:
 @inline_kernel
 def _is_first_visit(visited: np.ndarray, history: np.uint64, node: int) -> bool:
     key = _mixed(_mixed(history, _END), node) | np.uint64(1)
-    slot = np.int64(key >> np.uint64(20)) & (len(visited) - 1)
+    slot = int64(key >> np.uint64(20)) & (len(visited) - 1)
     while visited[slot] != 0 and visited[slot] != key:
         slot = (slot + 1) & (len(visited) - 1)
     is_new, visited[slot] = visited[slot] == 0, key
@@ -87,10 +87,10 @@ def _is_first_visit(visited: np.ndarray, history: np.uint64, node: int) -> bool:
 
 @tight_kernel
 def _trace_back(steps: np.ndarray, last: int, found: np.ndarray, written: int) -> int:
-    index = np.int64(last)
+    index = int64(last)
     for place in range(written, len(found)):
         found[place] = steps[index].link
-        index = np.int64(steps[index].previous)
+        index = int64(steps[index].previous)
         if index == _END:
             return place + 1
     return _NO_ROOM
@@ -103,10 +103,10 @@ def _search(graph: WordGraph, out: _Outgoing, room: _Room, count: int, found: np
     Of the paths that reach a node with the same words, only the first matters: it is the best,
     and the others have the same futures.
     """
-    _push(room, out.remaining[0], _MIXER, np.int64(_END), np.int64(_END), np.int64(0))
-    written = np.int64(0)
+    _push(room, out.remaining[0], _MIXER, int64(_END), int64(_END), int64(0))
+    written = int64(0)
     while room.used[1] > 0 and count > 0:
-        latest = np.int64(_pop(room))
+        latest = int64(_pop(room))
         step = room.steps[latest]
         node, history = step.node, step.history
         if step.estimate == np.inf or not _is_first_visit(room.visited, history, node):
@@ -122,13 +122,13 @@ def _search(graph: WordGraph, out: _Outgoing, room: _Room, count: int, found: np
         so_far = step.estimate - out.remaining[node]
         ending = graph.final_cost[node]
         if ending < np.inf:
-            _push(room, so_far + ending, history, np.int64(_END), np.int64(latest), np.int64(_END))
+            _push(room, so_far + ending, history, int64(_END), int64(latest), int64(_END))
         for position in range(out.first[node], out.first[node + 1]):
             link = out.links[position]
             longer = history if out.words[link] == NO_WORD else _mixed(history, out.words[link])
-            target = np.int64(graph.target[link])
+            target = int64(graph.target[link])
             cost = so_far + graph.graph_cost[link] + graph.acoustic_cost[link]
-            _push(room, cost + out.remaining[target], longer, link, np.int64(latest), target)
+            _push(room, cost + out.remaining[target], longer, link, int64(latest), target)
     return written
 
 

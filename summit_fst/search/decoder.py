@@ -14,8 +14,10 @@ from summit_fst.formats.text import word_key
 from summit_fst.fst.compiled import LEFT, NO_TOKEN, PHONE, RIGHT, STARTS_WORD, CompiledGraph
 from summit_fst.language.network import NO_SYMBOL, Token
 from summit_fst.search.astar import NO_WORD, best_paths
+from summit_fst.search.edits import EDITS
 from summit_fst.search.rescoring import rescore
-from summit_fst.search.viterbi import EDITS, UNIT, Options, viterbi
+from summit_fst.search.trellis import UNIT, Options
+from summit_fst.search.viterbi import viterbi
 from summit_fst.search.word_graph import WordGraph, word_graph
 
 _DEEPER = ((1.0, 1.5), (1.0, 2.5), (2.0, 5.0))  # factors of the beam and of the word graph's

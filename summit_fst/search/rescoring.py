@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.jit import inline_kernel, tight_kernel
+from summit_fst.jit import inline_kernel, int64, tight_kernel
 from summit_fst.language.backoff import BackoffMachine, finish, step
 from summit_fst.language.network import BACKOFF_SYMBOL, NO_SYMBOL
 from summit_fst.search.word_graph import WordGraph
@@ -43,7 +43,7 @@ def _exchange(
 
 @inline_kernel
 def _copy_of(composed: _Composed, node: int, old: int, new: int) -> int:
-    copies, index = composed.copies, np.int64(composed.latest_copy[node])
+    copies, index = composed.copies, int64(composed.latest_copy[node])
     while index >= 0 and (copies[index].old != old or copies[index].new != new):
         index = copies[index].previous
     if index < 0:
@@ -64,7 +64,7 @@ def _compose(
     composed: _Composed,
 ) -> int:
     """Split each node by the states in which the two n-grams reach it. 0 if room ran out."""
-    zero = np.int64(0)
+    zero = int64(0)
     _copy_of(composed, zero, zero, zero)
     for link in range(len(graph.source)):
         source = composed.latest_copy[graph.source[link]]
@@ -72,12 +72,12 @@ def _compose(
             if composed.used[1] + 1 == len(composed.links):  # Each copy but the first has a link.
                 return 0
             copy = composed.copies[source]
-            old, new = np.int64(copy.old), np.int64(copy.new)
+            old, new = int64(copy.old), int64(copy.new)
             change, old, new = _exchange(first, second, old, new, symbols[link])
             if change < np.inf:
                 made = composed.links[composed.used[1]]
                 made.source, made.original, made.change = source, link, change
-                made.target = _copy_of(composed, np.int64(graph.target[link]), old, new)
+                made.target = _copy_of(composed, int64(graph.target[link]), old, new)
                 composed.used[1] += 1
             source = copy.previous
     for index in range(composed.used[0]):

@@ -5,90 +5,33 @@ node and has not ended yet. At each landmark every open arc may close, which sco
 and makes a *link* to a new node, and may stay open, which scores the landmark as internal to it.
 The new nodes follow their epsilon arcs, and then open arcs of their own, which score the landmark
 as a transition. All open arcs have thus scored the same landmarks, and one beam can prune them.
-
-Two edits make up for a sparse segment graph. With an *insertion*, an arc that closes also goes on
-over one more segment. With a *deletion*, a node follows one phone's arc at its own landmark.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.acoustic.table import Observations, score
+from summit_fst.acoustic.table import Observations
 from summit_fst.fst.compiled import Arcs
-from summit_fst.jit import inline_kernel, tight_kernel
+from summit_fst.jit import tight_kernel
+from summit_fst.search.edits import delete_phones, insert_segments
+from summit_fst.search.trellis import (
+    COUNTS,
+    LINK,
+    NODE,
+    OPEN,
+    Options,
+    Trellis,
+    add_link,
+    arrive,
+    boundary_cost,
+    segment_cost,
+)
 
-NODE = np.dtype([("cost", "f8"), ("state", "i4"), ("landmark", "i4")])
-LINK = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("acoustic", "f4")])
-UNIT = np.dtype([("transition", "i4"), ("internal", "i4"), ("segment", "i4"), ("penalty", "f4")])
-EDITS = np.dtype([("insertion", "f4"), ("deletion", "f4")])  # a unit's costs; infinite to forbid
-_OPEN = np.dtype(
-    [("cost", "f8"), ("acoustic", "f8"), ("arc", "i4"), ("unit", "i4"), ("node", "i4"),
-     ("begin", "i4")]
-)  # fmt: skip
-_COUNTS = np.dtype([("nodes", "i8"), ("links", "i8"), ("open", "i8")])
 _BINS = 256
-
-
-class Options(NamedTuple):
-    beam: float  # Wider is slower, and loses the best path less often.
-    max_active: int  # Bounds the work at a landmark where the beam alone would not.
-    word_graph_beam: float  # Wider leaves more for rescoring and the N best.
-    boundary_weight: float  # At 0 no boundary model is evaluated.
-    segment_weight: float  # At 0 no segment model is evaluated.
-    anti_phone: bool
-
-
-class _Trellis(NamedTuple):
-    nodes: np.ndarray
-    links: np.ndarray
-    open: np.ndarray
-    counts: np.ndarray  # one record: how much of the three above is in use
-    node_of_state: np.ndarray  # at the current landmark, or any number from an earlier one
-    histogram: np.ndarray
-
-
-@inline_kernel
-def _boundary_cost(heard: Observations, options: Options, landmark: int, model: int) -> float:
-    if options.boundary_weight == 0:
-        return 0.0
-    return -options.boundary_weight * score(heard.boundary, landmark, model)
-
-
-@inline_kernel
-def _segment_cost(heard: Observations, options: Options, segment: int, model: int) -> float:
-    if options.segment_weight == 0:
-        return 0.0
-    value = score(heard.segment, segment, model)
-    if options.anti_phone:
-        value -= score(heard.segment, segment, heard.segment.values.shape[1] - 1)
-    return -options.segment_weight * value
-
-
-@inline_kernel
-def _arrive(trellis: _Trellis, state: int, landmark: int, cost: float) -> int:
-    """The node of a state at this landmark, made if it is new, and no dearer than `cost`."""
-    counts, index = trellis.counts[0], trellis.node_of_state[state]
-    if index >= 0 and trellis.nodes[index].landmark == landmark:
-        trellis.nodes[index].cost = min(trellis.nodes[index].cost, cost)
-        return index
-    node = trellis.nodes[counts.nodes]
-    node.cost, node.state, node.landmark = cost, state, landmark
-    trellis.node_of_state[state] = counts.nodes
-    counts.nodes += 1
-    return counts.nodes - 1
-
-
-@inline_kernel
-def _link(trellis: _Trellis, source: int, target: int, arc: int, acoustic: float) -> None:
-    link = trellis.links[trellis.counts[0].links]
-    link.source, link.target, link.arc, link.acoustic = source, target, arc, acoustic
-    trellis.counts[0].links += 1
 
 
 @tight_kernel
 def _close_arcs(
-    trellis: _Trellis,
+    trellis: Trellis,
     arcs: Arcs,
     units: np.ndarray,
     heard: Observations,
@@ -104,69 +47,18 @@ def _close_arcs(
         segment = heard.graph.between[arc.begin, landmark - arc.begin - 1]
         if segment < 0:
             continue
-        segment_cost = _segment_cost(heard, options, segment, units[arc.unit].segment)
-        cost = arc.cost + segment_cost
+        cost_of_segment = segment_cost(heard, options, segment, units[arc.unit].segment)
+        cost = arc.cost + cost_of_segment
         if cost <= best + beam:
             best = min(best, cost)
-            node = _arrive(trellis, arcs.target[arc.arc], landmark, cost)
+            node = arrive(trellis, arcs.target[arc.arc], landmark, cost)
             if cost <= trellis.nodes[node].cost + options.word_graph_beam:
-                _link(trellis, arc.node, node, arc.arc, arc.acoustic + segment_cost)
+                add_link(trellis, arc.node, node, arc.arc, arc.acoustic + cost_of_segment)
     return best
 
 
 @tight_kernel
-def _insert(
-    trellis: _Trellis,
-    units: np.ndarray,
-    edits: np.ndarray,
-    heard: Observations,
-    options: Options,
-    landmark: int,
-    cutoff: float,
-) -> None:
-    """Open each arc again that has just ended its first segment."""
-    counts = trellis.counts[0]
-    for index in range(counts.open):
-        arc = trellis.open[index]
-        segment = heard.graph.between[arc.begin, landmark - arc.begin - 1]
-        if segment < 0 or arc.begin != trellis.nodes[arc.node].landmark:
-            continue
-        cost = _segment_cost(heard, options, segment, units[arc.unit].segment)
-        cost += edits[arc.unit].insertion
-        if arc.cost + cost < cutoff:
-            trellis.open[counts.open] = arc
-            longer = trellis.open[counts.open]
-            longer.cost, longer.acoustic = arc.cost + cost, arc.acoustic + cost
-            longer.begin = landmark
-            counts.open += 1
-
-
-@tight_kernel
-def _delete(
-    trellis: _Trellis,
-    arcs: Arcs,
-    units: np.ndarray,
-    edits: np.ndarray,
-    first_node: int,
-    cutoff: float,
-) -> None:
-    """The nodes that this reaches are new ones, since the others may have links that leave them."""
-    sources = range(first_node, trellis.counts[0].nodes)
-    for source in sources:
-        trellis.node_of_state[trellis.nodes[source].state] = -1
-    for source in sources:
-        node = trellis.nodes[source]
-        for arc in range(arcs.first_phone[node.state], arcs.first[node.state + 1]):
-            deletion = edits[arcs.unit[arc]].deletion
-            cost = node.cost + arcs.cost[arc] + deletion
-            if cost < cutoff:
-                target = _arrive(trellis, arcs.target[arc], node.landmark, cost)
-                # The word graph charges every phone its penalty, which this one does not owe.
-                _link(trellis, source, target, arc, deletion - units[arcs.unit[arc]].penalty)
-
-
-@tight_kernel
-def _follow_epsilons(trellis: _Trellis, arcs: Arcs, first_node: int, cutoff: float) -> None:
+def _follow_epsilons(trellis: Trellis, arcs: Arcs, first_node: int, cutoff: float) -> None:
     """Take states in order of depth, so that a node's cost is settled before it is passed on."""
     depth, deepest = 0, 0
     while depth <= deepest:
@@ -181,15 +73,15 @@ def _follow_epsilons(trellis: _Trellis, arcs: Arcs, first_node: int, cutoff: flo
             for arc in range(first, last):
                 cost = node.cost + arcs.cost[arc]
                 if cost <= cutoff:
-                    target = _arrive(trellis, arcs.target[arc], node.landmark, cost)
-                    _link(trellis, source, target, arc, 0.0)
+                    target = arrive(trellis, arcs.target[arc], node.landmark, cost)
+                    add_link(trellis, source, target, arc, 0.0)
                     deepest = max(deepest, arcs.epsilon_depth[arcs.target[arc]])
         depth += 1
 
 
 @tight_kernel
 def _stay_open(
-    trellis: _Trellis, units: np.ndarray, heard: Observations, options: Options, landmark: int
+    trellis: Trellis, units: np.ndarray, heard: Observations, options: Options, landmark: int
 ) -> tuple[float, float]:
     """Keep the arcs that can end later. Returns the best cost before and after this landmark."""
     kept, before, after = 0, np.inf, np.inf
@@ -197,7 +89,7 @@ def _stay_open(
         arc = trellis.open[index]
         if heard.graph.reach[arc.begin] > landmark:
             before = min(before, arc.cost)
-            cost = _boundary_cost(heard, options, landmark, units[arc.unit].internal)
+            cost = boundary_cost(heard, options, landmark, units[arc.unit].internal)
             arc.cost += cost
             arc.acoustic += cost
             after = min(after, arc.cost)
@@ -209,7 +101,7 @@ def _stay_open(
 
 @tight_kernel
 def _open_arcs(
-    trellis: _Trellis,
+    trellis: Trellis,
     arcs: Arcs,
     units: np.ndarray,
     heard: Observations,
@@ -228,7 +120,7 @@ def _open_arcs(
             if node.cost + arcs.cost[arc] > cutoff:
                 break  # A state's arcs are in order of cost.
             unit = units[arcs.unit[arc]]
-            acoustic = _boundary_cost(heard, options, node.landmark, unit.transition)
+            acoustic = boundary_cost(heard, options, node.landmark, unit.transition)
             cost = node.cost + arcs.cost[arc] + unit.penalty + acoustic
             if cost <= best + options.beam:
                 best = min(best, cost)
@@ -240,7 +132,7 @@ def _open_arcs(
 
 
 @tight_kernel
-def _prune(trellis: _Trellis, options: Options, best: float) -> None:
+def _prune(trellis: Trellis, options: Options, best: float) -> None:
     """Keep the open arcs within the beam, narrowed until about `max_active` are left."""
     count, cutoff = trellis.counts[0].open, best + options.beam
     if count > options.max_active:
@@ -267,7 +159,7 @@ def _prune(trellis: _Trellis, options: Options, best: float) -> None:
 
 @tight_kernel
 def _advance(
-    trellis: _Trellis,
+    trellis: Trellis,
     arcs: Arcs,
     units: np.ndarray,
     edits: np.ndarray,
@@ -287,17 +179,19 @@ def _advance(
             break
         first_node = counts.nodes
         if landmark == 0:
-            best = trellis.nodes[_arrive(trellis, 0, landmark, 0.0)].cost
+            best = trellis.nodes[arrive(trellis, 0, landmark, 0.0)].cost
         else:
             best = _close_arcs(trellis, arcs, units, heard, options, landmark)
             if len(edits):
-                _insert(trellis, units, edits, heard, options, landmark, best + options.beam)
+                insert_segments(
+                    trellis, units, edits, heard, options, landmark, best + options.beam
+                )
         before, after = _stay_open(trellis, units, heard, options, landmark)
         cutoff = np.inf if landmark in (0, last) else min(best, before) + options.beam
         _follow_epsilons(trellis, arcs, first_node, cutoff)
         if len(edits) and landmark > 0:
             first_deleted = counts.nodes
-            _delete(trellis, arcs, units, edits, first_node, cutoff)
+            delete_phones(trellis, arcs, units, edits, first_node, cutoff)
             _follow_epsilons(trellis, arcs, first_deleted, cutoff)
         best = _open_arcs(trellis, arcs, units, heard, options, first_node, cutoff, after)
         _prune(trellis, options, best)
@@ -320,8 +214,8 @@ def viterbi(
 
     `edits` has a record for each unit, or none at all.
     """
-    nodes, links, opened = (np.empty(0, kind) for kind in (NODE, LINK, _OPEN))
-    counts, histogram = np.zeros(1, _COUNTS), np.zeros(_BINS, np.int64)
+    nodes, links, opened = (np.empty(0, kind) for kind in (NODE, LINK, OPEN))
+    counts, histogram = np.zeros(1, COUNTS), np.zeros(_BINS, np.int64)
     node_of_state = np.full(len(arcs.final_cost), -1, np.int32)
     landmark = 0
     while landmark < len(heard.graph.frame):
@@ -330,6 +224,6 @@ def viterbi(
         room = (open_count + len(arcs.target)) * (2 if len(edits) else 1) + 10_000
         nodes, links = _with_room(nodes, node_count, room), _with_room(links, link_count, room)
         opened = _with_room(opened, open_count, room)
-        trellis = _Trellis(nodes, links, opened, counts, node_of_state, histogram)
+        trellis = Trellis(nodes, links, opened, counts, node_of_state, histogram)
         landmark = _advance(trellis, arcs, units, edits, heard, options, landmark)
     return nodes[: counts[0]["nodes"]], links[: counts[0]["links"]]
