@@ -17,7 +17,7 @@ from summit_fst.conf.schema import Config
 from summit_fst.errors import SummitError
 from summit_fst.formats.arpa import NGrams, read_arpa, write_arpa
 from summit_fst.formats.arrays import read_arrays, write_arrays
-from summit_fst.formats.atomic import atomic_folder
+from summit_fst.formats.atomic import atomic_folder, write_text
 from summit_fst.formats.lexicon import Lexicon, WrittenLexicon, write_lexicon
 from summit_fst.formats.rules import parse_rules, rule_text
 from summit_fst.formats.text import read_bytes, read_text
@@ -25,13 +25,15 @@ from summit_fst.fst.phonetics import Phonetics
 from summit_fst.resources import bundled
 
 if TYPE_CHECKING:
+    from summit_fst.acoustic.segmental_net import SegmentalModel
     from summit_fst.language.letter_to_sound import LetterToSound
+    from summit_fst.search.reranking import Rescorer
 
 FORMAT_VERSION = 1
 _KIND = "summit-fst model"
 _MANIFEST, _ACOUSTICS, _LEXICON = "model.json", "acoustics.safetensors", "lexicon.txt.gz"
 _RULES, _NGRAMS, _LETTERS = "phonology.rules", "lm.arpa.gz", "letter_to_sound.safetensors"
-_NOTICE = "NOTICE"
+_NOTICE, _SNN = "NOTICE", "snn.safetensors"
 
 Acoustics = MixtureModel | NeuralModel
 _ACOUSTIC_KINDS: dict[str, type[Acoustics]] = {"mixtures": MixtureModel, "network": NeuralModel}
@@ -55,7 +57,7 @@ def check_replaceable(folder: Path) -> None:
     """Writing a model replaces the whole folder, so it may hold only an earlier model."""
     if not folder.exists():
         return
-    ours = {_MANIFEST, _ACOUSTICS, _LEXICON, _RULES, _NGRAMS, _LETTERS, _NOTICE}
+    ours = {_MANIFEST, _ACOUSTICS, _LEXICON, _RULES, _NGRAMS, _LETTERS, _NOTICE, _SNN}
     held = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
     held = {name for name in held if not name.startswith((".DS_Store", "._", "Thumbs.db"))}
     is_model = _MANIFEST in held and _KIND.encode() in read_bytes(folder / _MANIFEST)
@@ -90,6 +92,17 @@ def write_model(folder: Path, parts: ModelParts) -> None:
         }
         text = json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"
         (scratch / _MANIFEST).write_bytes(text.encode())
+
+
+def add_rescorer(folder: Path, nets: "SegmentalModel", config: Config) -> None:
+    """Amend a copy of a model that is not yet in use. `config` replaces its settings."""
+    manifest = json.loads(read_text(folder / _MANIFEST))
+    write_arrays(folder / _SNN, nets.arrays())
+    manifest["config"] |= {
+        k: v for k, v in as_mapping(config).items() if not k.startswith("limits.")
+    }
+    manifest["sha256"][_SNN] = _digest(folder / _SNN)
+    write_text(folder / _MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
 
 
 def _digest(path: Path) -> str:
@@ -173,6 +186,16 @@ class Model:
         if not self.can_guess:
             return None
         return LetterToSound.from_arrays(read_arrays(self._path(_LETTERS)))
+
+    def rescorer(self, config: Config) -> "Rescorer":
+        from summit_fst.acoustic.segmental_net import SegmentalModel
+        from summit_fst.search.reranking import Rescorer
+
+        if _SNN not in self._files:
+            remedy = "Use a model that was trained with rescoring=snn."
+            raise SummitError("this model has no rescorer", remedy, self.folder)
+        nets = SegmentalModel.from_arrays(read_arrays(self._path(_SNN)), config.snn)
+        return Rescorer(nets, config.snn, self.phones.index(config.phonology.silence))
 
     def ngrams(self) -> NGrams:
         return read_arpa(self.folder / _NGRAMS)

@@ -70,6 +70,7 @@ class Recognizer:
         source = GraphSource(_path(grammar), _path(lm), rule, word_classes(classes), _path(lexicon))
         self._model = open_model(_path(model))
         self._config = compose_for_model(self._model.config, settings or {})
+        self._rescorer = self._model.rescorer(self._config) if self._config.snn.enabled else None
         self._use(source)
         config, acoustics = self._config, self._model.acoustics
         self._observer, self._judge = acoustics.observer(config), None
@@ -117,6 +118,10 @@ class Recognizer:
         hypotheses = self._decoder.decode(heard, max(self._nbest, RIVALS))
         if not hypotheses:
             return Reading(Result("no_match"), heard, times)
+        if self._rescorer:
+            sounding = samples[slice(*sounding_span(samples))]
+            marks = self._observer.landmark_times(heard.graph)
+            hypotheses = self._rescorer.reordered(sounding, marks, hypotheses)
         rivals = min(len(hypotheses), RIVALS)
         hypotheses = self._decoder.extended(heard, hypotheses, self._nbest)
         evidence = self._judge.weigh(heard, hypotheses[0]) if self._judge else None

@@ -1,9 +1,11 @@
 """Models and graphs as each format version stored them. These files must never be made again."""
 
+import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 
 from summit_fst import Recognizer
 from tests.support.humming import RATE, hum
@@ -37,3 +39,16 @@ def test_a_stored_model_and_its_graphs_still_recognize(folder):
 def test_a_stored_graph_works_with_the_packages_model(clips):
     result = Recognizer(STORED / "version-1-lights.graph").recognize(clips / "lights.flac")
     assert result.slots == {"state": "on", "room": "kitchen"}
+
+
+def test_a_stored_rescorer_still_prefers_what_was_said(summit, tmp_path):
+    audio = hum(["leap", "fall", "rise"], np.random.default_rng(1))[0]
+    soundfile.write(tmp_path / "a.wav", audio, RATE)
+    hypotheses = [{"text": text, "score": 0} for text in ("leap dip rise", "leap fall rise")]
+    (tmp_path / "lists").write_text(json.dumps({"file": "a.wav", "hypotheses": hypotheses}))
+    words = ("rescore", tmp_path / "lists", f"model={STORED / 'version-1-rescorer/model'}")
+    for kept in ("net", "ebf"):
+        weights = (
+            f"snn.{n}_weight={int(n == kept)}" for n in ("acoustic", "net", "duration", "ebf")
+        )
+        assert json.loads(summit(*words, *weights)[1])["text"] == "leap fall rise"

@@ -17,7 +17,7 @@ recipes=$(cd "$(dirname "$0")/.." && pwd)
 runs=(
   "an4-summit89 system=summit89"
   "an4-summit90 system=summit90"
-  "an4-summit96 system=summit96"
+  "an4-summit96 system=summit96 rescoring=snn"
   "an4-summit99 system=summit99"
   "timit-summit89 system=summit89"
   "timit-summit90 system=summit90"
@@ -62,6 +62,10 @@ if ((${#sample[@]} > 2)); then
   done
 fi
 
+# As launch.sh finds `summit`.
+python=$(dirname "$(command -v summit || echo "$recipes/../.venv/bin/summit")")/python
+[[ -x $python || $python == "$recipes"/* ]] || python=python3
+
 made=()
 for run in "${runs[@]}"; do
   read -r -a words <<<"$run"
@@ -70,8 +74,14 @@ for run in "${runs[@]}"; do
   if [[ $name == $only && -n ${!recipe} ]]; then
     "$recipes/$recipe/run.sh" "corpus=${!recipe}" "exp=$exp/$name" "${words[@]:1}" \
       ${others[@]+"${others[@]}"} >/dev/null
+    if [[ $name == an4-summit96 ]]; then
+      "$python" "$recipes/an4/pocketsphinx_lists.py" "$an4" "$exp/$name" >/dev/null ||
+        echo "warning: there are no figures for PocketSphinx's lists" >&2
+    fi
   fi
-  [[ ! -f $exp/$name/RESULTS ]] || made+=("$exp/$name/RESULTS")
+  for results in "$exp/$name"/{,pocketsphinx/}RESULTS; do
+    [[ ! -f $results ]] || made+=("$results")
+  done
 done
 ((${#made[@]})) || fail "only=$only names no run. Choose from ${runs[*]%% *}."
 

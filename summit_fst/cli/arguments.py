@@ -8,6 +8,7 @@ from pathlib import Path
 
 from summit_fst.conf.compose import as_mapping, check_keys
 from summit_fst.conf.schema import Config
+from summit_fst.conf.snn import RESCORING
 from summit_fst.errors import SummitError
 
 _ASSIGNMENT = re.compile(r"\+{0,2}([A-Za-z_][\w.-]*)=(.*)", re.DOTALL)
@@ -64,7 +65,7 @@ def _as_path(value: str) -> Path:
 
 def parse_arguments(words: Sequence[str], own_keys: Collection[str]) -> Arguments:
     """A word with "=" in it is a path if that file exists and the part before is no key."""
-    config_keys = as_mapping(Config())
+    config_keys = [*as_mapping(Config()), RESCORING]
     parsed = Arguments([], {}, {}, {})
     for word in words:
         if word.startswith("--") and not os.path.lexists(word):

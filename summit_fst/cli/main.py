@@ -8,6 +8,7 @@
   parse       typed sentences against a grammar
   sample      random sentences of a grammar
   train       a model from a Kaldi data directory
+  rescore     another recognizer's N-best lists, sorted anew
   score       word error of hypotheses against a reference
   config      every config key, with its value and meaning
 
@@ -32,6 +33,7 @@ _COMMANDS = (
     "parse",
     "sample",
     "train",
+    "rescore",
     "score",
     "config",
 )

@@ -4,6 +4,7 @@
   out=DIR         the model; its stages are kept in DIR.stages, so that training can resume
   lexicon=PATH    default: a lexicon in or beside the data, or else the package's English one
   system=PRESET   default: summit99
+  rescoring=snn   also train segmental neural nets, which rescore the N best
   jobs=N          default: one for each core
   cluster=ADDRESS instead, a dask scheduler
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from summit_fst.conf.schema import FIXED_BY_TRAINING, Config
+from summit_fst.conf.snn import with_rescoring_spelled_out
 from summit_fst.conf.unused import warn_of_unused
 from summit_fst.errors import SummitError
 
@@ -56,7 +57,7 @@ def compose(base: Config, overrides: Mapping[str, Any]) -> Config:
     """Apply overrides, whose values may be text as typed on a command line."""
     if not overrides:
         return base
-    current = as_mapping(base)
+    current, overrides = as_mapping(base), with_rescoring_spelled_out(overrides)
     check_keys(overrides, current)
     # Text never passes through Hydra's grammar, so a path needs no quoting.
     texts = {key: str(value) for key, value in overrides.items() if isinstance(current[key], str)}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from summit_fst.conf.alignment import AlignmentConfig
 from summit_fst.conf.setting import setting
+from summit_fst.conf.snn import SNN_TRAINING_KEYS, SnnConfig
 from summit_fst.conf.stream import StreamConfig
 
 
@@ -171,6 +172,7 @@ class Config:
     network: NetworkConfig = field(default_factory=NetworkConfig)
     phonology: PhonologyConfig = field(default_factory=PhonologyConfig)
     search: SearchConfig = field(default_factory=SearchConfig)
+    snn: SnnConfig = field(default_factory=SnnConfig)
     rejection: RejectionConfig = field(default_factory=RejectionConfig)
     stream: StreamConfig = field(default_factory=StreamConfig)
     alignment: AlignmentConfig = field(default_factory=AlignmentConfig)
@@ -193,4 +195,5 @@ FIXED_BY_TRAINING = (
     "network.later_epochs",
     "network.learning_rate",
     "phonology.silence",
+    *SNN_TRAINING_KEYS,
 )

@@ -5,6 +5,7 @@ from pathlib import Path
 from summit_fst.corpora.corpus import Corpus, size_warnings
 from summit_fst.corpora.disc import Disc, checked_seconds
 from summit_fst.errors import SummitError
+from summit_fst.formats.genders import gender_by_initial
 from summit_fst.formats.kaldi import Utterance
 from summit_fst.formats.lexicon import read_lexicon
 from summit_fst.formats.problems import Problems
@@ -39,8 +40,8 @@ def _read_part(disc: Disc, part: str, problems: Problems) -> list[Utterance]:
                 checked_seconds(audio[name.lower()])
             # The speaker goes first, so that ids sort by speaker as Kaldi requires.
             id = "-".join([fields[1], fields[0], fields[2]])
-            file = str(audio[name.lower()])
-            utterances.append(Utterance(id, fields[1], file, words, place=place))
+            file, gender = str(audio[name.lower()]), gender_by_initial(fields[1])
+            utterances.append(Utterance(id, fields[1], file, words, place=place, gender=gender))
     return sorted(utterances, key=lambda utterance: utterance.id)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -104,6 +105,8 @@ def read_rm(root: Path) -> Corpus:
         for name, files in disc.test_files(problems, warnings).items():
             tests[name] = _utterances(files, name, prompts, problems)
 
+    genders = disc.genders()
+    train = [replace(u, gender=genders.get(u.speaker, "")) for u in train]
     usable = [utterance for utterance in train if entries.keys() >= set(utterance.words)]
     everything = [utterance for part in (train, *tests.values()) for utterance in part]
     if entries and (unknown := _unknown_words(everything, pairs, entries)):

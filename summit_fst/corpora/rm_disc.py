@@ -6,6 +6,7 @@ from pathlib import Path, PurePath
 
 from summit_fst.corpora.disc import Disc, stem_and_suffix
 from summit_fst.errors import SummitError
+from summit_fst.formats.genders import read_genders
 from summit_fst.formats.problems import Problems, some
 from summit_fst.formats.rm_texts import read_index
 
@@ -56,6 +57,9 @@ class RmDisc(Disc):
             return path
         remedy = "Give the folder that holds all of RM1's discs, such as rm1_audio1 and rm1_audio2."
         raise SummitError(f"there is no {name} below this folder", remedy, self.root)
+
+    def genders(self) -> dict[str, str]:
+        return read_genders(self._optional("al_spkrs.txt"))
 
     def _listed(self, entry: PurePath) -> Path | None:
         """The recording whose folders end most like the entry's, and never a training stand-in."""

@@ -10,6 +10,7 @@ from summit_fst.corpora.disc import Disc, checked_seconds, plain_name, stem_and_
 from summit_fst.corpora.timit_phones import timit_labels
 from summit_fst.errors import SummitError
 from summit_fst.formats.ctm import Timed
+from summit_fst.formats.genders import gender_by_initial
 from summit_fst.formats.kaldi import Utterance
 from summit_fst.formats.lexicon import Lexicon, Pronunciation
 from summit_fst.formats.problems import Problems, some
@@ -126,6 +127,7 @@ def _read_sentence(sentence: _Sentence, problems: Problems) -> Utterance | None:
             Timed(label, min(start, seconds), min(end, seconds)) for label, start, end in phones
         ),
         place=f"{labels}:1",
+        gender=gender_by_initial(sentence.speaker),
     )
 
 

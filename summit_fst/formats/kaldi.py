@@ -13,9 +13,10 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import write_text
 from summit_fst.formats.audio import decode_audio, read_audio
 from summit_fst.formats.ctm import SAMPLE_DECIMALS, Timed, ctm_lines, number_or_nan, read_ctm
+from summit_fst.formats.genders import read_genders
 from summit_fst.formats.paths import PathFinder
 from summit_fst.formats.problems import Problems, some
-from summit_fst.formats.text import read_lines
+from summit_fst.formats.text import read_lines, word_key
 
 _log = logging.getLogger(__name__)
 
@@ -39,6 +40,7 @@ class Utterance:
     end: float | None = None
     phone_times: tuple[Timed, ...] = ()  # counted from `start`
     place: str = field(default="", compare=False)  # "file:line" of the transcript
+    gender: str = field(default="", compare=False)  # "f" or "m", if it is known
 
 
 class _Row(NamedTuple):
@@ -144,6 +146,7 @@ def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]
     for name, ids in ((listing, tables[listing]), ("phones.ctm", phone_times)):
         if unused := sorted(ids.keys() - texts.keys()):
             _log.warning("%s: left out, having no line in text: %s", folder / name, some(unused))
+    genders = read_genders(folder / "spk2gender")
     return [
         Utterance(
             id,
@@ -154,6 +157,7 @@ def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]
             span.end,
             phone_times.get(id, ()),
             texts[id].place,
+            genders.get(word_key(speakers[id].value if speakers else id), ""),
         )
         for id, span in spans.items()
     ]
@@ -189,9 +193,11 @@ def write_data_dir(folder: Path, utterances: Iterable[Utterance]) -> None:
         files["phones.ctm"] = [
             line for u in ordered for line in ctm_lines(u.id, u.phone_times, None, SAMPLE_DECIMALS)
         ]
+    if genders := {f"{u.speaker} {u.gender}" for u in ordered if u.gender}:
+        files["spk2gender"] = sorted(genders)
     for name, lines in files.items():
         write_text(folder / name, "".join(f"{line}\n" for line in lines))
-    for stale in {"segments", "phones.ctm"} - files.keys():
+    for stale in {"segments", "phones.ctm", "spk2gender"} - files.keys():
         (folder / stale).unlink(missing_ok=True)
 
 

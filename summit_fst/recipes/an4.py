@@ -5,6 +5,7 @@ from summit_fst.corpora.corpus import Corpus
 from summit_fst.recipes.ablations import MIXTURE_ABLATIONS, early_ablations, follows_1996
 from summit_fst.recipes.experiment import Experiment
 from summit_fst.recipes.languages import arpa_language, class_language
+from summit_fst.recipes.rescoring import report_first_pass, report_methods
 from summit_fst.training.pipeline import Language, TrainingData
 
 _ORACLE_DEPTH = 20
@@ -19,6 +20,8 @@ def run(experiment: Experiment) -> None:
         report(experiment.decode(name, test, own_lm, changes).counts.line(name))
     if follows_1996(experiment.options.config):
         _compare_later_parts(experiment, corpus, own_lm)
+    report_methods(experiment)
+    report_first_pass(experiment, test, own_lm)
     report(experiment.decode("test", test, own_lm).counts.line("test"))
 
 

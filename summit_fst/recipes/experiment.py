@@ -26,6 +26,7 @@ from summit_fst.model import Model, check_replaceable
 from summit_fst.parallel import in_parallel
 from summit_fst.recipes.ablations import MIXTURE_ABLATIONS
 from summit_fst.recipes.data_folder import write_data
+from summit_fst.recipes.rescoring import dev_lines
 from summit_fst.recognizer import Recognizer
 from summit_fst.result import Result
 from summit_fst.training.features import audio_identity
@@ -94,10 +95,14 @@ class Experiment:
         self.model = self.training.finish(self.options.exp / "model")
         landmarks, segments = self.training.graph_density()
         self.report(f"# {landmarks:.1f} landmarks and {segments:.1f} segments a phone, in training")
+        self._lines += dev_lines(self.training.rescoring)
 
     def without_part(self, name: str) -> dict[str, Any]:
-        """The settings that leave one part out. The rest are tuned anew, for a fair comparison."""
-        return self.training.tuned_weights(name, MIXTURE_ABLATIONS[name])
+        """The settings that leave one part out. The rest are tuned anew, for a fair comparison.
+
+        The rescorer is left out too, since its weights suit only the whole system.
+        """
+        return self.training.tuned_weights(name, MIXTURE_ABLATIONS[name]) | {"snn.enabled": False}
 
     def decode(
         self,

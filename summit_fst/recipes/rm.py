@@ -4,6 +4,7 @@ from summit_fst.corpora.rm import all_word_grammar, read_rm, word_pair_grammar
 from summit_fst.evaluation.error_rate import ErrorCounts
 from summit_fst.recipes.experiment import Experiment
 from summit_fst.recipes.languages import class_language, network_language
+from summit_fst.recipes.rescoring import report_first_pass, report_methods
 from summit_fst.training.pipeline import TrainingData
 
 
@@ -21,6 +22,8 @@ def run(experiment: Experiment) -> None:
         "class_trigram": class_language(corpus.train, classes, words, 3),
     }.items():
         report(experiment.decode(name, pooled, language).counts.line(name))
+    report_methods(experiment)
+    report_first_pass(experiment, pooled, word_pair)
 
     total = ErrorCounts()
     for name, test in corpus.tests.items():

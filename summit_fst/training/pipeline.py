@@ -13,6 +13,7 @@ import numpy as np
 
 from summit_fst.conf.compose import with_values
 from summit_fst.conf.schema import Config
+from summit_fst.conf.snn import SnnConfig
 from summit_fst.formats.arpa import NGrams
 from summit_fst.formats.arrays import arrays_digest
 from summit_fst.formats.atomic import atomic_folder
@@ -31,6 +32,7 @@ from summit_fst.training.estimation import Detail
 from summit_fst.training.features import Features, audio_identity
 from summit_fst.training.neural.stage import check_torch, train_network
 from summit_fst.training.seeding import seed_from
+from summit_fst.training.snn.stage import SnnTraining
 from summit_fst.training.stages import MODEL, TRAINING, TUNING, Product, Stages, file_identity
 from summit_fst.training.transcripts import phone_set, spoken_lexicon
 from summit_fst.training.tuning import WEIGHTS, Folding, tune
@@ -67,6 +69,8 @@ class Training:
     def __init__(
         self, data: TrainingData, config: Config, stages: Stages, seed: Model | None = None
     ) -> None:
+        self._snn, config = config.snn, replace(config, snn=SnnConfig())  # No other stage reads it.
+        self.rescoring: SnnTraining | None = None
         self._data, self._config, self._stages = data, config, stages
         self._rules, phonology = rule_text(config.phonology.rules), config.phonology
         if config.network.enabled:
@@ -114,6 +118,11 @@ class Training:
         else:
             passes, heard = self._realign(MODEL, self._data.train), list(self._data.train)
         product = self._model(MODEL, "model", passes, heard, config, corrections)
+        if self._snn.enabled:
+            dev = self._dev if config.training.dev_share else ()
+            lister, config = self._dev_model if dev else product, replace(config, snn=self._snn)
+            self.rescoring = SnnTraining(self._data, dev, lister, config, self._stages)
+            product = self.rescoring.added_to(product)
         check_replaceable(out)
         with atomic_folder(out) as scratch:
             shutil.copytree(product.folder / "model", scratch, dirs_exist_ok=True)
