@@ -16,7 +16,7 @@ from summit_fst.conf.compose import compose_for_model
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio import audio_blocks, joined_blocks, prepare_samples
 from summit_fst.formats.classes import ClassesArgument, word_classes
-from summit_fst.frontend.level import may_hold_speech, sounding_span
+from summit_fst.frontend.level import eventful_span, may_hold_speech, sounding_span
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.graph_source import GraphSource
 from summit_fst.interpreter import Interpreter, Reading
@@ -119,7 +119,7 @@ class Recognizer:
         if not hypotheses:
             return Reading(Result("no_match"), heard, times)
         if self._rescorer:
-            sounding = samples[slice(*sounding_span(samples))]
+            sounding = samples[slice(*self._span(samples))]
             marks = self._observer.landmark_times(heard.graph)
             hypotheses = self._rescorer.reordered(sounding, marks, hypotheses)
         rivals = min(len(hypotheses), RIVALS)
@@ -130,11 +130,15 @@ class Recognizer:
 
     def _observe(self, samples: np.ndarray, offset: int) -> tuple[Observations, np.ndarray] | None:
         """With the time of each landmark; or None if there can be no speech."""
-        start, stop = sounding_span(samples)
+        start, stop = self._span(samples)
         if not may_hold_speech(samples[start:stop]):
             return None
         heard = self._observer.observe(samples[start:stop])
         return heard, (offset + start) / RATE + self._observer.landmark_times(heard.graph)
+
+    def _span(self, samples: np.ndarray) -> tuple[int, int]:
+        """Long quiet costs a network as much as speech does. Mixtures hear it, as in training."""
+        return (eventful_span if self._model.config.network.enabled else sounding_span)(samples)
 
     @cached_property
     def _prefixes(self) -> "Prefixes":

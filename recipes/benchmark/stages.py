@@ -12,7 +12,11 @@ from summit_fst.search.rejection import Judge
 
 STAGES = {
     "reading": [(Recognizer, "_samples")],
-    "front end": [(neural_model, "band_energies"), (recognizer, "may_hold_speech")],
+    "front end": [
+        (neural_model, "band_energies"),
+        (recognizer, "may_hold_speech"),
+        (Recognizer, "_span"),
+    ],
     "network": [(neural_model.NeuralObserver, name) for name in ("encode", "observe_encoded")],
     "first pass": [(Decoder, "word_graph")],
     "second pass": [(Decoder, "best")],

@@ -13,6 +13,7 @@ import soxr
 
 from summit_fst.formats.audio import read_audio
 from summit_fst.formats.text import word_key
+from summit_fst.frontend.level import eventful_span
 from summit_fst.graph_source import GraphSource
 from summit_fst.interpreter import Interpreter
 from summit_fst.language.grammar import Grammar
@@ -110,7 +111,7 @@ def sentence_trials(model, data):
     listeners = {name: Listener(model, GraphSource(path)) for name, path in paths.items()}
     observer = model.acoustics.observer(model.config)
     for samples, trials in recordings(data):
-        heard = observer.observe(samples)
+        heard = observer.observe(samples[slice(*eventful_span(samples))])
         for kind, grammar, answer in trials:
             if (trial := listeners[grammar].trial(heard)) is None:
                 yield kind, answer is not None, False, 0, 0, 0, 1

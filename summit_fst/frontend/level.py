@@ -10,6 +10,9 @@ _FLOOR = 1e-6  # 60 dB under the mean band of the louder frames.
 _STEADY_DECIBELS = 3.0
 _SHORTEST_SPEECH = int(0.08 * RATE)
 _KEPT_ZEROS = RATE // 100
+_STEP = 512  # samples
+_KEPT_QUIET = RATE // 2  # as far as the network hears
+_QUIET_RANGE, _PLAIN_RISE = 10**0.6, 10**1.5  # 6 and 15 dB over the noise
 
 
 def _without_clicks(energy: np.ndarray, frame_seconds: float) -> np.ndarray:
@@ -38,15 +41,43 @@ def sounding_span(samples: np.ndarray) -> tuple[int, int]:
     return first * (first > _KEPT_ZEROS), len(samples) - after * (after > _KEPT_ZEROS)
 
 
+def _held(energy: np.ndarray) -> np.ndarray:
+    """The level that lasts for three steps, along the last axis."""
+    return np.minimum(np.minimum(energy[..., :-2], energy[..., 1:-1]), energy[..., 2:])
+
+
+def _levels(samples: np.ndarray) -> tuple[np.ndarray, float]:
+    """The held level at each step, and that of the noise. Differences leave out rumble."""
+    changes = np.diff(samples)
+    steps = changes[: len(changes) // _STEP * _STEP].reshape(-1, _STEP)
+    energy = np.einsum("ij,ij->i", steps, steps)
+    return _held(energy), float(np.sort(energy)[len(energy) // 5])
+
+
+def eventful_span(samples: np.ndarray) -> tuple[int, int]:
+    """The sounding span, less all but half a second of any steady quiet at its ends.
+
+    Quiet is both near the noise and far under the peak, so that a soft word beside a bang stays.
+    """
+    start, stop = sounding_span(samples)
+    if stop - start < 2 * _KEPT_QUIET:
+        return start, stop
+    held, noise = _levels(samples[start:stop])
+    events = np.flatnonzero(held >= min(noise * _QUIET_RANGE, held.max() * _LOUD_RANGE))
+    first, after = start + int(events[0]) * _STEP, start + int(events[-1] + 3) * _STEP
+    return max(start, first - _KEPT_QUIET), min(stop, after + _KEPT_QUIET)
+
+
 def may_hold_speech(samples: np.ndarray) -> bool:
     """False for sound that is too short or too steady to be speech."""
     if len(samples) < _SHORTEST_SPEECH:
         return False
     if len(samples) < RATE // 2:  # A closely trimmed word can be as steady as noise.
         return True
-    step = 512
-    energies = mel_energies(samples, step, step)
+    held, noise = _levels(samples)
+    if held.max() > noise * _PLAIN_RISE:  # This saves the spectrum.
+        return True
+    energies = mel_energies(samples, _STEP, _STEP)
     halves = np.stack([half.sum(axis=1) for half in np.split(energies, 2, axis=1)])
-    held = np.minimum(np.minimum(halves[:, :-2], halves[:, 1:-1]), halves[:, 2:])
-    rise = held.max(axis=1) / (np.percentile(halves, 20, axis=1) + 1e-30)
+    rise = _held(halves).max(axis=1) / (np.percentile(halves, 20, axis=1) + 1e-30)
     return bool(rise.max() > 10 ** (_STEADY_DECIBELS / 10))

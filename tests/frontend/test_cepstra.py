@@ -3,7 +3,7 @@ import pytest
 
 from summit_fst.conf.schema import FrontendConfig
 from summit_fst.frontend.cepstra import cepstral_frames
-from summit_fst.frontend.level import may_hold_speech, sounding_span
+from summit_fst.frontend.level import eventful_span, may_hold_speech, sounding_span
 from summit_fst.frontend.spectrum import RATE, band_edges, mel_energies
 from tests.support.humming import hum
 
@@ -40,3 +40,20 @@ def test_steady_noise_with_a_click_holds_no_speech_until_a_word_is_added():
     noise[900] = 30
     assert not may_hold_speech(noise)
     assert may_hold_speech(noise + word)
+
+
+def bursts(*gains):
+    """Ten seconds of faint noise, made louder by each gain for the third second, the sixth..."""
+    samples = np.random.default_rng(0).normal(0, 1e-4, 160_000).astype(np.float32)
+    for place, gain in enumerate(gains):
+        samples[32_000 + 48_000 * place :][:16_000] *= gain
+    return samples
+
+
+@pytest.mark.parametrize(
+    ("gains", "seconds"),
+    [((1000,), (1.5, 3.5)), ((1000, 3), (1.5, 6.5)), ((5,), (0, 10)), ((), (0, 10))],
+    ids=["a word", "a soft word after a bang", "a word in noise", "nothing"],
+)
+def test_only_quiet_that_is_near_the_noise_and_far_under_the_peak_is_left_out(gains, seconds):
+    assert np.divide(eventful_span(bursts(*gains)), 16_000) == pytest.approx(seconds, abs=0.04)
