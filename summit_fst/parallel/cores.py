@@ -67,11 +67,19 @@ def on_cores(function: Callable[[Any], Any], items: Sequence[Any], jobs: int) ->
         remedy = "If memory ran out, give a smaller jobs=N. Finished stages are kept."
         raise SummitError("one of the jobs was killed", remedy) from None
     except BaseException:
-        for worker in workers:  # Else an error, or Ctrl-C, would wait for their batches.
-            worker.kill()
-        pool.shutdown(wait=False, cancel_futures=True)
+        _abandon(pool, workers)
         raise
     pool.shutdown()
+
+
+def _abandon(pool: Any, workers: set[Any]) -> None:
+    """Stop at once, since an error or Ctrl-C should not wait for the batches."""
+    for worker in workers:
+        worker.kill()
+    if workers:  # Else the pool would wait for ever for the rest of a half-sent result.
+        pool._result_queue._writer.close()
+    # A process pool that is still closing when Python exits prints a traceback.
+    pool.shutdown(wait=bool(workers), cancel_futures=True)
 
 
 def _core_count() -> int:

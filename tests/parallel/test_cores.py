@@ -2,6 +2,8 @@ import logging
 import os
 import signal
 import sys
+import threading
+from itertools import islice
 
 import pytest
 
@@ -49,3 +51,11 @@ def test_threads_give_the_same_order_where_there_is_no_fork(monkeypatch):
     monkeypatch.setattr(sys, "platform", "darwin")
     found = list(cores.on_cores(lambda number: (number, os.getpid()), range(50), 2))
     assert found == [(number, os.getpid()) for number in range(50)]
+
+
+def test_jobs_that_are_left_while_they_send_large_results_leave_no_thread_behind():
+    before = set(threading.enumerate())
+    outcomes = in_parallel(lambda _: bytes(20_000_000), range(16), 2)
+    assert [len(outcome) for outcome in islice(outcomes, 2)] == [20_000_000] * 2
+    outcomes.close()
+    assert not [thread for thread in set(threading.enumerate()) - before if not thread.daemon]
