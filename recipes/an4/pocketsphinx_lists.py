@@ -17,12 +17,13 @@ from pathlib import Path
 
 from summit_fst.corpora.an4 import an4_language_model
 from summit_fst.errors import SummitError
+from summit_fst.evaluation.error_rate import ErrorCounts
 from summit_fst.formats.atomic import write_text
 from summit_fst.formats.kaldi import Utterance, read_data_dir, utterance_samples
 from summit_fst.formats.nbest import read_nbest
 from summit_fst.formats.text import read_text
 from summit_fst.model import Model
-from summit_fst.training.snn.combination import count, tuned, verdict
+from summit_fst.training.snn.combination import ScoredList, count, tuned, verdict
 from summit_fst.training.snn.foreign import ListAligner, score_unit
 
 try:
@@ -54,9 +55,8 @@ def listed(decoder: Decoder, utterance: Utterance) -> str:
     scores: dict[str, float] = {}
     for path in filter(None, islice(decoder.nbest() or (), MOST_PATHS)):
         score = math.log(path.score)
-        if (
-            not scores and decoder.hyp()
-        ):  # Its own answer, which another search finds, heads the list.
+        # Its own answer, which another search finds, heads the list.
+        if not scores and decoder.hyp():
             scores[decoder.hyp().hypstr] = score
         if len(scores) < LENGTH:
             scores.setdefault(path.hypstr, score)
@@ -67,6 +67,11 @@ def listed(decoder: Decoder, utterance: Utterance) -> str:
         "hypotheses": [{"text": text, "score": score} for text, score in scores.items()],
     }
     return json.dumps(record) + "\n"
+
+
+def oracle(lists: list[ScoredList]) -> ErrorCounts:
+    counts = ([ErrorCounts(*row) for row in own.errors.tolist()] for own in lists)
+    return sum((min(own, key=lambda counted: counted.errors) for own in counts), ErrorCounts())
 
 
 def main(corpus: Path, exp: Path) -> None:
@@ -81,10 +86,9 @@ def main(corpus: Path, exp: Path) -> None:
         scored.append([aligner.align(own).against_reference() for own in lists])
     dev, test = scored
     lines = [f"# recipes/an4/pocketsphinx_lists.py {corpus.name} {exp.name}"]
-    lines += [
-        count(dev, None).line("dev pocketsphinx"),
-        count(test, None).line("test pocketsphinx"),
-    ]
+    for name, own in (("dev", dev), ("test", test)):
+        lines.append(count(own, None).line(f"{name} pocketsphinx"))
+        lines.append(oracle(own).line(f"{name} oracle_of_{LENGTH}_best"))
     for name, changes in RESCORERS.items():
         start, unit = replace(model.config.snn, **changes), score_unit(dev)
         lines += verdict(dev, start, unit).lines(f"dev with {name}:")[1:]
