@@ -12,6 +12,7 @@ _SHORTEST_SPEECH = int(0.08 * RATE)
 _KEPT_ZEROS = RATE // 100
 _STEP = 512  # samples
 _KEPT_QUIET = RATE // 2  # as far as the network hears
+_GRID_STEP = RATE // 50  # Skipping whole steps leaves the network's grid where it was.
 _QUIET_RANGE, _PLAIN_RISE = 10**0.6, 10**1.5  # 6 and 15 dB over the noise
 
 
@@ -64,8 +65,8 @@ def eventful_span(samples: np.ndarray) -> tuple[int, int]:
         return start, stop
     held, noise = _levels(samples[start:stop])
     events = np.flatnonzero(held >= min(noise * _QUIET_RANGE, held.max() * _LOUD_RANGE))
-    first, after = start + int(events[0]) * _STEP, start + int(events[-1] + 3) * _STEP
-    return max(start, first - _KEPT_QUIET), min(stop, after + _KEPT_QUIET)
+    skipped = max(int(events[0]) * _STEP - _KEPT_QUIET, 0) // _GRID_STEP * _GRID_STEP
+    return start + skipped, min(stop, start + int(events[-1] + 3) * _STEP + _KEPT_QUIET)
 
 
 def may_hold_speech(samples: np.ndarray) -> bool:
