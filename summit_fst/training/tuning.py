@@ -1,6 +1,7 @@
 """Chooses the search weights that make the fewest errors on development speakers."""
 
 import logging
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from summit_fst.conf.schema import Config, SearchConfig
 from summit_fst.evaluation.error_rate import ErrorCounts, count_errors
 from summit_fst.formats.kaldi import Utterance, utterance_samples
 from summit_fst.frontend.level import may_hold_speech
+from summit_fst.frontend.spectrum import RATE
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.model import Model
 from summit_fst.parallel import in_parallel
@@ -17,13 +19,22 @@ from summit_fst.search.decoder import Decoder
 
 WEIGHTS = ("boundary_weight", "segment_weight", "word_penalty", "phone_penalty")
 _MOST_ROUNDS = 6
-_MOST_UTTERANCES = 240
+_MOST_UTTERANCES, _MOST_HOURS = 240, 0.3  # Each is decoded some fifty times.
+_SAMPLED = 20
 _WEIGHT_FACTOR, _WORD_STEP, _PHONE_STEP = 1.3, 1.5, 0.75
 # One step in each weight alone, and one in both acoustic weights, which is a step in the graph's.
 _DIRECTIONS = np.vstack([np.eye(4, dtype=int), [1, 1, 0, 0]])
 _log = logging.getLogger(__name__)
 
 Folding = Callable[[Sequence[str]], Sequence[str]]
+
+
+def thinned(utterances: Sequence[Utterance], most_hours: float) -> Sequence[Utterance]:
+    """An even sample that lasts about that long at most. Only a few of them are read."""
+    sampled = utterances[:: math.ceil(len(utterances) / _SAMPLED) or 1]
+    seconds = sum(len(utterance_samples(utterance)) for utterance in sampled) / RATE
+    hours = seconds / 3600 * len(utterances) / max(len(sampled), 1)
+    return utterances[:: math.ceil(hours / most_hours) or 1]
 
 
 def _moved(search: SearchConfig, steps: np.ndarray, unit: float) -> SearchConfig:
@@ -48,7 +59,7 @@ def tune(
     fold: Folding = tuple,
 ) -> SearchConfig:
     """A pattern search from `config.search`. A weight of 0 stays 0."""
-    utterances = utterances[:: -(-len(utterances) // _MOST_UTTERANCES)]
+    utterances = thinned(utterances[:: math.ceil(len(utterances) / _MOST_UTTERANCES)], _MOST_HOURS)
     observer, start = model.acoustics.observer(config), config.search
     # With no anti-phone, the phone penalty must first make up for a typical segment's score.
     unit = 0.0 if start.anti_phone else model.acoustics.typical_segment_score()

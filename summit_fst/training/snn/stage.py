@@ -1,7 +1,6 @@
 """The stages that add the rescorer to a trained model."""
 
 import logging
-import math
 import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -13,8 +12,7 @@ from summit_fst.acoustic.segmental_net import SegmentalModel
 from summit_fst.conf.compose import with_values
 from summit_fst.conf.schema import Config
 from summit_fst.conf.snn import WEIGHTS, SnnConfig, weight_overrides
-from summit_fst.formats.kaldi import Utterance, utterance_samples, write_data_dir
-from summit_fst.frontend.spectrum import RATE
+from summit_fst.formats.kaldi import Utterance, write_data_dir
 from summit_fst.graph_builder import GraphBuilder
 from summit_fst.model import Model, add_rescorer
 from summit_fst.parallel import in_parallel
@@ -24,21 +22,14 @@ from summit_fst.training.snn.fitting import train_segmental_model
 from summit_fst.training.snn.lists import Lesson, Lister, Trial, read_records, write_records
 from summit_fst.training.stages import MODEL, TUNING, Product, Stages
 from summit_fst.training.transcripts import spoken_lexicon
+from summit_fst.training.tuning import thinned
 
 if TYPE_CHECKING:
     from summit_fst.training.pipeline import TrainingData
 
 _MOST_HOURS, _MOST_DEV_HOURS = 6.0, 1.0  # The segments of all of them are in memory at once.
-_SAMPLED = 20
 _LESSONS, _TRIALS = "lessons.safetensors", "trials.safetensors"
 _log = logging.getLogger(__name__)
-
-
-def _thinned(utterances: Sequence[Utterance], most_hours: float) -> Sequence[Utterance]:
-    sampled = utterances[:: math.ceil(len(utterances) / _SAMPLED) or 1]
-    seconds = sum(len(utterance_samples(utterance)) for utterance in sampled) / RATE
-    hours = seconds / 3600 * len(utterances) / max(len(sampled), 1)
-    return utterances[:: math.ceil(hours / most_hours) or 1]
 
 
 class SnnTraining:
@@ -54,7 +45,7 @@ class SnnTraining:
     ) -> None:
         """The model in `lister` never heard `dev`, and `config` has its tuned search weights."""
         self._data, self._lister, self._config, self._stages = data, lister, config, stages
-        self._train, self.dev = _thinned(data.train, _MOST_HOURS), _thinned(dev, _MOST_DEV_HOURS)
+        self._train, self.dev = thinned(data.train, _MOST_HOURS), thinned(dev, _MOST_DEV_HOURS)
         self._model = Model(lister.folder / "model")
         self._trained: dict[str, tuple[SegmentalModel, list[ScoredList]]] = {}
         inputs = (
