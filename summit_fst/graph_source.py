@@ -1,7 +1,6 @@
 """What a user names as the language to recognize, and the compiled graph for it."""
 
 import logging
-import re
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -14,12 +13,12 @@ from summit_fst.formats.lexicon import read_lexicon
 from summit_fst.formats.problems import some
 from summit_fst.formats.rules import idle_rules
 from summit_fst.formats.sentences import read_sentences
-from summit_fst.formats.signatures import is_graph_file
+from summit_fst.formats.signatures import is_arpa, is_graph_file
 from summit_fst.formats.text import read_bytes, read_text
 from summit_fst.fst.cache import cached_graph, digest
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.fst.store import context_digest, read_graph
-from summit_fst.language.grammar import GrammarLimits, find_grammar, load_grammar
+from summit_fst.language.grammar import GrammarLimits, find_grammar, grammar_format, load_grammar
 from summit_fst.model import Model, open_model
 
 if TYPE_CHECKING:
@@ -120,6 +119,10 @@ def _warn_of_idle_rules(model: Model, config: Config) -> None:
 
 
 def _is_arpa(path: Path) -> bool:
-    if {".arpa", ".lm"} & {suffix.lower() for suffix in path.suffixes}:
+    text = read_text(path)
+    if is_arpa(text):
         return True
-    return re.search(r"(?im)^[ \t]*\\(data\\|1-grams:)", read_text(path)) is not None
+    if grammar_format(text) != "phrases":
+        problem = "is a grammar, not an n-gram or example sentences"
+        raise SummitError(problem, "Give it as grammar=.", path)
+    return not {".arpa", ".lm"}.isdisjoint(suffix.lower() for suffix in path.suffixes)

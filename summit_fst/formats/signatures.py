@@ -33,6 +33,10 @@ def refuse_known_kind(data: bytes, path: Path) -> None:
             raise SummitError(f"is not a plain text file, but {kind}", remedy, path)
 
 
+def is_arpa(text: str) -> bool:
+    return re.search(r"(?im)^[ \t]*\\(data\\|1-grams:)", text) is not None
+
+
 def is_graph_file(path: Path) -> bool:
     try:
         if not path.is_file():  # A pipe would lose the bytes that are looked at.

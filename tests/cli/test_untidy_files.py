@@ -140,6 +140,21 @@ def test_a_mistake_in_any_file_gets_one_message_with_its_place(summit, file, wor
 
 
 @pytest.mark.parametrize(
+    ("key", "text", "remedy"),
+    [
+        ("lm", "#JSGF V1.0;\npublic <a> = go | stop;", "grammar="),
+        ("lm", "#ABNF 1.0;\nroot $a;\n$a = go | stop;", "grammar="),
+        ("lm", '<grammar root="a"><rule id="a">go</rule></grammar>', "grammar="),
+        ("grammar", ARPA, "lm="),
+    ],
+)
+def test_a_language_under_the_wrong_key_names_the_right_one(summit, clips, file, key, text, remedy):
+    status, out, log = summit("recognize", clips / "lights.flac", f"{key}={file('x', text)}")
+    assert (status, out, log.count("\n")) == (2, "", 1)
+    assert f"Give it as {remedy}" in log
+
+
+@pytest.mark.parametrize(
     ("words", "warning"),
     [
         ("grammar=graph phonology.weights=false", "phonology.* has no effect on a compiled graph"),

@@ -1,7 +1,7 @@
 """Grammars in JSGF, SRGS or as a list of phrases: read, matched, sampled and expanded to G."""
 
 from summit_fst.language.grammar.expansion import grammar_network, rule_networks
-from summit_fst.language.grammar.files import find_grammar
+from summit_fst.language.grammar.files import find_grammar, grammar_format
 from summit_fst.language.grammar.grammar import Grammar
 from summit_fst.language.grammar.limits import GrammarLimits
 from summit_fst.language.grammar.linker import load_grammar
@@ -13,6 +13,7 @@ __all__ = [
     "GrammarLimits",
     "Match",
     "find_grammar",
+    "grammar_format",
     "grammar_network",
     "load_grammar",
     "rule_networks",

@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from summit_fst.errors import SummitError
+from summit_fst.formats.signatures import is_arpa
 from summit_fst.formats.text import decode_text, read_bytes
 from summit_fst.language.grammar.document import Document, Format, nearest
 from summit_fst.language.grammar.limits import GrammarLimits
@@ -54,13 +55,17 @@ def find_grammar(name_or_path: str | Path) -> Path:
     )
 
 
+def grammar_format(text: str) -> Format:
+    return next((name for name, sign in _SIGNS if re.search(sign, text, re.MULTILINE)), "phrases")
+
+
 def read_document(path: Path, limits: GrammarLimits) -> Document:
     data = read_bytes(path)
     text = decode_text(data, path, _declared_encoding(data))
     if re.search(r"[\ud800-\udfff]", text):  # Only a declared UTF-7 can give half a character.
         raise SummitError("is not valid Unicode", "Save it as UTF-8.", path)
     text = text.replace("\xa0", " ")
-    form = next((name for name, sign in _SIGNS if re.search(sign, text, re.MULTILINE)), "phrases")
+    form = grammar_format(text)
     if form != "phrases" and ("“" in text or "”" in text):
         text = _QUOTES.sub(lambda found: found[0] if found[1] is None else f'"{found[1]}"', text)
     # Each parser is imported only for its own format: lark alone takes a tenth of a second.
@@ -76,6 +81,8 @@ def read_document(path: Path, limits: GrammarLimits) -> Document:
         from summit_fst.language.grammar.grxml import parse_grxml
 
         return parse_grxml(text, path, limits)
+    if is_arpa(text):
+        raise SummitError("is an ARPA n-gram, not a grammar", "Give it as lm=.", path)
     from summit_fst.language.grammar.phrases import parse_phrases
 
     return parse_phrases(text, path, limits)
