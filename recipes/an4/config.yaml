@@ -6,7 +6,7 @@ segment:
   projection: lda
   context_count: 50  # The paper's 250 suits fifty times as much speech.
 selection:
-  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA, for which 0.6 is meant.
+  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA.
 snn:
   gender: false  # The women are too few for nets of their own.
 training:

@@ -6,7 +6,7 @@ segment:
   projection: lda
   context_count: 100
 selection:
-  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA, for which 0.6 is meant.
+  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA.
 training:
   speeds: [0.9, 1.0, 1.1]
   dev_share: 0.1

@@ -9,6 +9,6 @@ phonology:
 segmentation:
   max_gap: 0.04
 selection:
-  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA, for which 0.6 is meant.
+  threshold: 1.5  # LDA spreads the Gaussians further apart than PCA.
 training:
   segment_passes: 1
