@@ -20,7 +20,7 @@ BEAM_FACTORS = (0.45, 0.55, 0.7, 0.85, 1.0)  # of each model's own beam
 def point(task, model, settings):
     """CPU time over audio time, start-up aside, and word error."""
     settings = {"rejection.enabled": False, **settings}
-    recognizer = Recognizer(lm=task.language, model=model, settings=settings)
+    recognizer = Recognizer(**{task.key: task.language}, model=model, settings=settings)
     recognizer.recognize(next(iter(task.answers)))
     start = time.thread_time()
     texts = [recognizer.recognize(file).text for file in task.answers]
