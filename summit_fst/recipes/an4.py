@@ -41,6 +41,8 @@ def _compare_later_parts(experiment: Experiment, corpus: Corpus, own_lm: Languag
     name = f"oracle_of_{_ORACLE_DEPTH}_best"
     report(experiment.decode(name, test, own_lm, nbest=_ORACLE_DEPTH).oracle.line(name))
 
+    if experiment.options.config.network.enabled:
+        return
     for name, enabled in (("no_gaussian_selection", False), ("gaussian_selection", True)):
         score = experiment.decode(name, test, own_lm, {"selection.enabled": enabled})
         report(score.counts.line(f"{name} (CPU time {score.real_time:.4f} of real time)"))
