@@ -88,7 +88,7 @@ def fitted(start, names, chances, right, weights):
 
     for step in 0.5 ** np.arange(7).repeat(20):
         moves = [
-            start._replace(**{name: round(value + sign * step * max(abs(value), 0.2), 3)})
+            start._replace(**{name: round(value + sign * float(step) * max(abs(value), 0.2), 3)})
             for name in names
             for value in [getattr(start, name)]
             for sign in (-1, 1)

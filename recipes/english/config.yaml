@@ -1,9 +1,10 @@
 network:
   epochs: 10
-  later_epochs: [14]
+  later_epochs: [8]
+  average_rounds: true
 search:
   beam: 18
-  boundary_weight: 0.32
+  boundary_weight: 0.25
   segment_weight: 0.64
   word_penalty: 2.0
   phone_penalty: -0.3

@@ -96,6 +96,7 @@ class NetworkConfig:
     later_epochs: list[float] = setting(
         [], "epochs of each further round, on the network's own alignments", least=0, most=10**6
     )
+    average_rounds: bool = setting(False, "keep the mean of the rounds' weights, not the last's")
     learning_rate: float = setting(0.003, "the highest learning rate", least=0)
     landmark_threshold: float = setting(
         0.04, "least probability of a boundary at a landmark", least=0, most=1
@@ -193,6 +194,7 @@ FIXED_BY_TRAINING = (
     "network.layers",
     "network.epochs",
     "network.later_epochs",
+    "network.average_rounds",
     "network.learning_rate",
     "phonology.silence",
     *SNN_TRAINING_KEYS,

@@ -23,15 +23,15 @@ _SUREST_SHARE = 0.995  # A list that holds no rival does not prove that there is
 class Calibration(NamedTuple):
     """Logistic fits for the English model, which recipes/english/calibrate.py makes."""
 
-    most_deficit: float = 4.0  # a phone
+    most_deficit: float = 2.7  # a phone
     deficit_slope: float = 3.0
-    least_gain: float = 0.35
+    least_gain: float = 0.61
     gain_slope: float = 1.75
-    least_margin: float = -8.0
-    margin_slope: float = 0.14
-    word_bias: float = 0.0
-    word_share_slope: float = 0.51
-    word_deficit_slope: float = 1.26
+    least_margin: float = -7.1
+    margin_slope: float = 0.19
+    word_bias: float = 0.21
+    word_share_slope: float = 0.49
+    word_deficit_slope: float = 1.6
 
     def fit(self, deficit: Any, gain: Any, phones: Any) -> np.ndarray:
         """The sentence must come near the free phones, beat silence, and close most of the gap

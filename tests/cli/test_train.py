@@ -88,6 +88,7 @@ def test_the_neural_preset_learns_the_words_in_two_rounds(hummed, summit, tmp_pa
     out, small = tmp_path / "m", ("network.width=48", "network.layers=2")
     words = ("train", f"data={hummed / 'data'}", f"out={out}", "system=neural", "jobs=1")
     rounds = ("network.learning_rate=0.02", "network.epochs=140", "network.later_epochs=[60]")
+    rounds += ("network.average_rounds=true",)
     status, _, log = summit(*words, *rounds, *small, *QUICK)
     assert status == 0
     assert "realigned-2" in log

@@ -25,9 +25,9 @@ from summit_fst.training.viterbi_training import ViterbiTrainer, alignments_of, 
 
 # Added to silence's score at each landmark inside it. A grammar charges less for a phone than the
 # bigram of training did, so distant talk would otherwise turn into optional words.
-_SILENCE_BONUS = 0.35
+_SILENCE_BONUS = 0.55
 _LATER_RATE = 0.7  # of the first round's learning rate
-_NOT_IN_THE_FIRST_ROUND = ("landmark_threshold", "later_epochs")
+_NOT_IN_THE_FIRST_ROUND = ("landmark_threshold", "later_epochs", "average_rounds")
 
 
 def check_torch() -> None:
@@ -77,6 +77,13 @@ def _cluster(trainer: ViterbiTrainer, passes: Product, out: Path) -> None:
 
 def _model_of(product: Product) -> NeuralModel:
     return NeuralModel.from_arrays(read_arrays(product.folder / "network.safetensors"))
+
+
+def averaged(models: Sequence[NeuralModel]) -> NeuralModel:
+    """Sound only for networks that were trained on from one another, whose units correspond."""
+    names = models[0].weights
+    weights = {name: np.mean([model.weights[name] for model in models], axis=0) for name in names}
+    return NeuralModel(models[0].tying, weights)
 
 
 @dataclass(frozen=True)
@@ -160,9 +167,10 @@ def train_network(
     """`passes` decides the diphone classes, and `aligned` holds the speech to learn from."""
     diphones = stages.run(TRAINING, "diphones", passes.key, partial(_cluster, trainer, passes))
     rounds = _Rounds(trainer, diphones, aligned, noise_files, config, stages)
-    product = rounds.first()
+    products = [rounds.first()]
     for number, epochs in enumerate(config.network.later_epochs, 2):
-        product = rounds.later(number, epochs, product)
-    model = _model_of(product)
+        products.append(rounds.later(number, epochs, products[-1]))
+    kept = products if config.network.average_rounds else products[-1:]
+    model = averaged([_model_of(product) for product in kept])
     model.weights["boundary_offset"][trainer.silence] += _SILENCE_BONUS
     return model
