@@ -35,7 +35,7 @@ def test_orders_get_their_slots_through_babble(speech_data):
         """Only 8 dB under the mean power of the whole recording."""
         return samples / samples.std() + 0.4 * np.resize(babble, len(samples)) / babble.std()
 
-    assert understood(speech_data, mixed) >= 0.65
+    assert understood(speech_data, mixed) >= 0.77
 
 
 def test_closely_trimmed_digits_are_recognized(speech_data):
