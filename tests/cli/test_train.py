@@ -84,12 +84,12 @@ def test_the_early_papers_parts_learn_the_words_in_any_mix(hummed, summit, tmp_p
         assert observer.landmark_times(tree).tolist() == observer.landmark_times(graph).tolist()
 
 
-def test_the_neural_preset_learns_the_words_in_two_rounds(hummed, summit, tmp_path):
+@pytest.mark.parametrize("averaging", [(), ("network.average_rounds=true",)], ids=["last", "mean"])
+def test_the_neural_preset_learns_the_words_in_two_rounds(hummed, summit, tmp_path, averaging):
     out, small = tmp_path / "m", ("network.width=48", "network.layers=2")
     words = ("train", f"data={hummed / 'data'}", f"out={out}", "system=neural", "jobs=1")
     rounds = ("network.learning_rate=0.02", "network.epochs=140", "network.later_epochs=[60]")
-    rounds += ("network.average_rounds=true",)
-    status, _, log = summit(*words, *rounds, *small, *QUICK)
+    status, _, log = summit(*words, *rounds, *averaging, *small, *QUICK)
     assert status == 0
     assert "realigned-2" in log
     assert json.loads((out / "model.json").read_text())["acoustics"] == "network"
