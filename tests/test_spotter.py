@@ -116,6 +116,18 @@ def test_keywords_are_a_phrase_a_list_or_a_file(tmp_path, monkeypatch):
     assert Spotter("hey  computer").keywords == ("hey computer",)
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "\u2581K IT CH EN \u2581LIGHT S :1.5 #0.35 @KITCHEN_LIGHTS",
+        "K IH1 CH AH0 N L AY1 T S @KITCHEN_LIGHTS",
+        "K IH1 CH AH0 N L AY1 T S @front_door",
+    ],
+)
+def test_a_keyword_of_sherpa_onnx_is_found_and_its_name_names_the_hit(line):
+    assert [hit.text for hit in Spotter(line).spot((command(), RATE))] == [line.split("@")[1]]
+
+
 def test_a_guess_and_a_short_phrase_are_warned_of_and_a_lexicon_serves(tmp_path, caplog):
     with caplog.at_level(logging.WARNING):
         Spotter(["go", "zorblatt lights"])

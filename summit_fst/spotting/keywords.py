@@ -11,11 +11,12 @@ from typing import NamedTuple
 from summit_fst.compiling.notices import ADD_WORDS, gathered, guessed
 from summit_fst.compiling.pronouncing import pronouncer_for
 from summit_fst.errors import SummitError
-from summit_fst.formats.language.keywords import keyword_words, read_keywords, without_thresholds
+from summit_fst.formats.language.keywords import KeywordLine, parse_keyword, read_keywords
 from summit_fst.formats.language.lexicon import Lexicon, Pronunciation
 from summit_fst.formats.problems import some
 from summit_fst.formats.text.files import plain_text, word_key
 from summit_fst.fst.phonetics import variants
+from summit_fst.language.pronouncer import Pronouncer
 from summit_fst.models.folder import Model
 from summit_fst.spotting.phrases import Spelling, Variants
 
@@ -27,18 +28,12 @@ _log = logging.getLogger(__name__)
 
 
 class Keyword(NamedTuple):
-    text: str  # as it was written
+    text: str  # as it was written, or its @name
     words: tuple[str, ...]  # as they are compared
     spelling: Spelling
 
 
-class _Written(NamedTuple):
-    text: str
-    path: Path | None = None
-    line: int | None = None
-
-
-def _written(given: KeywordsArgument) -> list[_Written]:
+def _written(given: KeywordsArgument) -> tuple[list[KeywordLine], Path | None]:
     """Text is a path if there is such a file. The members of a list never are."""
     is_text = isinstance(given, str)
     if isinstance(given, str) and not _LOOKS_LIKE_A_FILE.search(given):
@@ -46,13 +41,20 @@ def _written(given: KeywordsArgument) -> list[_Written]:
         given = given if is_file else given.splitlines()
     if isinstance(given, str | PathLike):
         path = Path(os.path.expanduser(given) if is_text else given)  # noqa: PTH111
-        return [_Written(text, path, line) for line, text in read_keywords(path)]
+        return read_keywords(path), path
     phrases = list(given) if isinstance(given, Iterable) else [given]
     if wrong := [phrase for phrase in phrases if not isinstance(phrase, str)]:
         remedy = "Give a phrase, a list of phrases, or the path of a file of them."
         raise SummitError(f"{wrong[0]!r} is not a keyword", remedy)
-    texts = (" ".join(without_thresholds(plain_text(phrase)).split()) for phrase in phrases)
-    return [_Written(text) for text in texts if keyword_words(text)]
+    return [line for phrase in phrases if (line := parse_keyword(plain_text(phrase)))], None
+
+
+def _is_said_as(words: Sequence[str], phones: tuple[str, ...], pronouncer: Pronouncer) -> bool:
+    rests = {phones}
+    for word in words:
+        said = pronouncer.pronounce(word) if pronouncer.is_listed(word_key(word)) else ()
+        rests = {rest[len(p) :] for rest in rests for p, _ in said if rest[: len(p)] == p}
+    return () in rests
 
 
 def numbered_variants(said: Sequence[Pronunciation], model: Model, weighted: bool) -> Variants:
@@ -63,26 +65,31 @@ def spelled_keywords(
     given: KeywordsArgument, model: Model, weighted: bool, own_words: Lexicon
 ) -> list[Keyword]:
     """Of phrases that differ only in case or punctuation, the first is kept."""
-    phrases: dict[tuple[str, ...], tuple[_Written, tuple[str, ...]]] = {}
-    for written in _written(given):
-        words = keyword_words(written.text)
+    lines, path = _written(given)
+    if not lines:
+        raise SummitError("there is no keyword", "Give a phrase, such as 'hey computer'.")
+    pronouncer = pronouncer_for((word for line in lines for word in line.words), model, own_words)
+    by_words: dict[tuple[str, ...], Keyword] = {}
+    for text, words, phones, line in lines:
         if len(words) > _MOST_WORDS:
             problem = f"a keyword has {len(words)} words, and the limit is {_MOST_WORDS}"
-            raise SummitError(problem, "Write one short phrase on each line.", *written[1:])
-        phrases.setdefault(tuple(map(word_key, words)), (written, words))
-    if not phrases:
-        raise SummitError("there is no keyword", "Give a phrase, such as 'hey computer'.")
-    every_word = dict.fromkeys(word for _, words in phrases.values() for word in words)
-    pronouncer = pronouncer_for(every_word, model, own_words)
-    said = {word: pronouncer.pronounce(word) for word in every_word}
-    notices = gathered(guessed(word, own[0].phones) for word, own in pronouncer.guesses.items())
-    keywords = []
-    for key, (written, words) in phrases.items():
-        if unknown := [word for word in words if not said[word]]:
+            raise SummitError(problem, "Write one short phrase on each line.", path, line)
+        said: list[Sequence[Pronunciation]]
+        if phones and not _is_said_as(words, phones, pronouncer):
+            if lacking := [phone for phone in phones if phone not in model.phones]:
+                problem = f"the model lacks the phones {some(lacking)}"
+                raise SummitError(problem, "Write the keyword in words.", path, line)
+            words, said = ("-".join(phones),), [[Pronunciation(phones)]]
+        else:
+            said = [pronouncer.pronounce(word) for word in words]
+        if unknown := [word for word, own in zip(words, said, strict=True) if not own]:
             problem = f"the model has no pronunciation for {some(unknown)}"
-            raise SummitError(problem, ADD_WORDS, *written[1:])
-        spelling = [numbered_variants(said[word], model, weighted) for word in words]
-        keywords.append(Keyword(written.text, key, spelling))
+            raise SummitError(problem, ADD_WORDS, path, line)
+        spelling = [numbered_variants(own, model, weighted) for own in said]
+        key = tuple(map(word_key, words))
+        by_words.setdefault(key, Keyword(text, key, spelling))
+    keywords = list(by_words.values())
+    notices = gathered(guessed(word, own[0].phones) for word, own in pronouncer.guesses.items())
     for notice in (*notices, *_too_short(keywords)):
         _log.warning("%s", notice)
     return keywords

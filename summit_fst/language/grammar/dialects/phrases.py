@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.language.keywords import without_thresholds
+from summit_fst.formats.language.keywords import is_for_sherpa, without_thresholds
 from summit_fst.formats.text.files import word_key
 from summit_fst.formats.text.sentences import sentence_lines, split_sentence
 from summit_fst.language.grammar.document import Definition, Document, Place
@@ -40,6 +40,9 @@ def parse_phrases(text: str, path: Path, limits: GrammarLimits) -> Document:
             problem = "this is a PocketSphinx keyword list, and its thresholds are left out"
             remedy = "To find the phrases in other speech, give it to `summit spot` as keywords=."
             document.warn(problem, remedy, Place(path, number))
+        elif is_for_sherpa(line) and not document.warnings:
+            problem = "this looks like a keyword of sherpa-onnx, but all of it is read as words"
+            document.warn(problem, "Give such a list as keywords=.", Place(path, number))
         _check_plain(bare, path, number, written[number - 1])
         pieces = _NO_WORD.split(bare)
         words = [
