@@ -30,7 +30,7 @@ class Recognizer(EngineHolder):
         lm: instead, an ARPA file or a file of example sentences. With neither, the model's own
             n-gram is used.
         model: a model's folder. The default is the one in the package.
-        rule: the one rule of the grammar that is active.
+        rule: the rule of the grammar that is active, or a list of them.
         classes: for each class, a list of phrases, a dict from each phrase to its value, or a
             file of them; or a class file.
         lexicon: a file or a dict of pronunciations, which come before the model's.
@@ -47,7 +47,7 @@ class Recognizer(EngineHolder):
         *,
         lm: AnyPath | None = None,
         model: AnyPath | None = None,
-        rule: str | None = None,
+        rule: str | Iterable[str] | None = None,
         classes: ClassesArgument | None = None,
         lexicon: AnyPath | Mapping[str, Any] | None = None,
         nbest: int = 1,
@@ -56,8 +56,9 @@ class Recognizer(EngineHolder):
         if not isinstance(nbest, int) or nbest < 1:
             raise SummitError(f"nbest cannot be {nbest!r}", "Give a whole number from 1.")
         language = None if grammar is None else grammar_source(grammar)
+        rules = tuple(rule) if isinstance(rule, Iterable) and not isinstance(rule, str) else rule
         self._source = GraphSource(
-            language, _path(lm), rule, word_classes(classes), lexicon_source(lexicon)
+            language, _path(lm), rules, word_classes(classes), lexicon_source(lexicon)
         )
         opened = open_model(_path(model))
         config = compose_for_model(opened.config, settings or {})

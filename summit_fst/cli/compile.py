@@ -5,7 +5,7 @@ Prints the graph's sizes, and names the words whose pronunciations were guessed.
 Warns of sentences that sound nearly alike and give different results.
 
   lm=PATH        in place of a grammar, an ARPA file or example sentences
-  rule=NAME      the one rule of the grammar that is active
+  rule=NAME      the grammar's active rule, or several: rule=[call,help]
   classes=PATH   a class file; classes.NAME=PATH fills one class from a list
   lexicon=PATH   pronunciations, which come before the model's
   model=DIR      default: the model in the package

@@ -3,7 +3,7 @@
 Prints one result for each line of standard input. GRAMMAR may be a compiled graph. It needs no
 model.
 
-  rule=NAME       the one rule of the grammar that is active
+  rule=NAME       the grammar's active rule, or several: rule=[call,help]
   classes=PATH    a class file; classes.NAME=PATH fills one class from a list
   format=FORMAT   text (status, sentence, rule, slots, tags and semantics, between tabs), or
                   json, which has the entities too

@@ -2,7 +2,7 @@
 
   grammar=NAME|PATH   a grammar, or a graph from `summit compile`
   lm=PATH             instead, an ARPA file or example sentences; default: the model's n-gram
-  rule=NAME           the one rule of the grammar that is active
+  rule=NAME           the grammar's active rule, or several: rule=[call,help]
   classes=PATH        a class file; classes.NAME=PATH fills one class from a list
   lexicon=PATH        pronunciations, which come before the model's
   model=DIR           default: the model in the package

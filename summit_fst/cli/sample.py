@@ -5,7 +5,7 @@ needs no model.
 
   n=N            how many; default: 10
   seed=N         the same seed gives the same sentences; default: 0
-  rule=NAME      the one rule of the grammar that is active
+  rule=NAME      the grammar's active rule, or several: rule=[call,help]
   classes=PATH   a class file; classes.NAME=PATH fills one class from a list
 
 Example: summit sample weather n=5

@@ -43,7 +43,7 @@ class GraphSource:
 
     grammar: Path | GrammarText | None = None
     lm: Path | None = None
-    rule: str | None = None
+    rule: str | tuple[str, ...] | None = None
     classes: WordClasses = field(default_factory=dict)
     lexicon: LexiconSource | None = None
 

@@ -9,6 +9,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.language.classes import WordClasses
 from summit_fst.formats.problems import some
 from summit_fst.formats.text.files import word_key
+from summit_fst.language.grammar.active_rules import RuleChoice, active_rules
 from summit_fst.language.grammar.class_rules import TRIGGERS, ClassRules, class_key
 from summit_fst.language.grammar.document import SPECIAL_RULES, Document, Place, nearest
 from summit_fst.language.grammar.files import GrammarText
@@ -35,13 +36,13 @@ _log = logging.getLogger(__name__)
 
 def load_grammar(
     source: Path | GrammarText,
-    rule: str | None = None,
+    rule: RuleChoice | None = None,
     classes: WordClasses | None = None,
     limits: GrammarLimits = DEFAULT_LIMITS,
 ) -> Grammar:
     """Read a grammar in any format.
 
-    The root and the public rules are active, unless `rule` picks one. Each class becomes the
+    The root and the public rules are active, unless `rule` picks some. Each class becomes the
     rule of its name in every file, whether that rule is defined or only used.
     """
     class_rules = ClassRules(classes or {})
@@ -50,8 +51,8 @@ def load_grammar(
     for document in library.documents:
         _warn(document.warnings)
     linker.check_classes()
-    wanted = _active_rules(main, rule)
-    linker.check_references(wanted[0])
+    wanted = active_rules(main, rule)
+    linker.check_references(wanted[:1] if rule is None else wanted)
     rules = prune(linker.rules, wanted)
     active = tuple(name for name in wanted if name in rules)
     if not active and main.format == "phrases" and not classes:
@@ -62,7 +63,7 @@ def load_grammar(
             "Give it a branch that ends without VOID, an empty class or a weight of zero.",
             *main.rules[wanted[0]].place,
         )
-    if len(active) > 1 and not main.is_bundled and not main.has_intents:
+    if rule is None and len(active) > 1 and not main.is_bundled and not main.has_intents:
         _warn_of_public_helpers(main, rules, active)
     scripts = linker.scripted_files()
     script_limits = (limits.script_seconds, limits.script_megabytes) if scripts else (0, 0)
@@ -72,28 +73,6 @@ def load_grammar(
         calls = {name: Call(name) for name in main.apart}
         outline = Grammar(linker.rules | calls, tuple(wanted), manner, *places)
     return Grammar(rules, active, manner, *places, tuple(dict.fromkeys(library.files)), outline)
-
-
-def _active_rules(document: Document, rule: str | None) -> list[str]:
-    if rule is not None:
-        name = rule.strip("<>").removeprefix("$")
-        if name not in document.rules:
-            name = name.removeprefix(f"{document.name}.")
-        if name not in document.rules:
-            raise SummitError(
-                f"there is no rule <{name}>",
-                f"{nearest(name, document.rules)}The rules are: {', '.join(document.rules)}.",
-                document.path,
-            )
-        return [name]
-    public = [name for name, definition in document.rules.items() if definition.public]
-    if not public and not document.root:
-        raise SummitError(
-            "the grammar has no public rule, so it has no sentence",
-            "Make a rule public, or pick one with rule=NAME.",
-            document.path,
-        )
-    return list(dict.fromkeys([document.root, *public] if document.root else public))
 
 
 def _warn(faults: Iterable[SummitError]) -> None:
@@ -223,9 +202,9 @@ class _Linker:
             remedy = "Give classes for area, floor, and each domain, such as light."
             _warn([SummitError(problem, remedy, main.path)])
 
-    def check_references(self, first_rule: str) -> None:
-        """PocketSphinx looks no further than the first public rule, so only that must be whole."""
-        needed = _used_by([first_rule], self.rules) if self._undefined else set()
+    def check_references(self, whole_rules: list[str]) -> None:
+        """PocketSphinx looks no further than the first public rule, so others may have faults."""
+        needed = _used_by(whole_rules, self.rules) if self._undefined else set()
         faults = []
         for name, (document, reference, fault) in self._undefined.items():
             undefined = fault or self._not_defined(document, reference)

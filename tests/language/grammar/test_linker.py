@@ -19,6 +19,29 @@ def test_all_public_rules_are_active_unless_one_is_picked(folder, language, refu
     assert "Did you mean halt?" in str(refusal(folder.jsgf, body, rule="hallt"))
 
 
+@pytest.mark.parametrize("rule", [["a", "c"], ("<c>", "a", "a"), "[a,c]", "[ 'a', \"c\" ]", "a,c"])
+def test_several_rules_can_be_active(folder, language, caplog, rule):
+    grammar = folder.jsgf("public <a> = x <c>; public <b> = y; <c> = z;", rule=rule)
+    assert language(grammar) == {"x z", "z"}
+    assert (grammar.match(["z"]).rule, caplog.messages) == ("c", [])
+
+
+@pytest.mark.parametrize(
+    ("rule", "words"),
+    [
+        ([], "a list of names"),
+        ("[]", "a list of names"),
+        (["a", 3], "a list of names"),
+        (3, "a list of names"),
+        ("[a,c]", "no rule <c>"),
+        ("[a,b]", "<missing> is not defined"),
+    ],
+)
+def test_each_of_the_chosen_rules_must_be_there_and_whole(folder, refusal, rule, words):
+    body = "public <a> = x; public <b> = y | <missing>;"
+    assert words in str(refusal(folder.jsgf, body, rule=rule))
+
+
 def test_null_and_void_affect_only_their_own_branch(folder, language):
     grammar = folder.jsgf("public <a> = x <NULL> y | no <VOID> | z [<VOID>]; public <b> = <VOID>;")
     assert language(grammar) == {"x y", "z"}
