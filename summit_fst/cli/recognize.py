@@ -23,7 +23,7 @@ from summit_fst.cli.arguments import Arguments
 from summit_fst.cli.class_options import given_classes
 from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import write_text
-from summit_fst.formats.transcripts.results import as_ctm, as_json, as_textgrid
+from summit_fst.formats.transcripts.results import as_ctm, as_json, as_textgrid, file_cell
 from summit_fst.listening.recordings import recognize_recording
 from summit_fst.parallel import in_parallel
 from summit_fst.recognition.engine import engine_of
@@ -106,4 +106,4 @@ def _formatted(file: str, result: Result, seconds: float, form: str, named: bool
     if form == "textgrid":
         return as_textgrid(result, seconds)
     texts = [result.text, *(other.text for other in result.alternatives if result.text)]
-    return "".join(f"{file}\t{text}\n" if named else f"{text}\n" for text in texts)
+    return "".join(f"{file_cell(file if named else None)}{text}\n" for text in texts)

@@ -1,6 +1,7 @@
 """Results and alignments as JSON lines, CTM, TextGrid and a table."""
 
 import json
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from typing import Any
@@ -12,6 +13,16 @@ from summit_fst.result import AlignedWord, Alignment, Hit, Result, Word
 
 # Only a recording that was split has utterances, and only one aligned by turns has speakers.
 _ABSENT = (("utterances", ()), ("speaker", None), ("speakers", ()))
+_BREAKS_ROW = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
+_OPENS_FORMULA = re.compile(r'[-=+@"\s\uff0b\uff0d\uff1d\uff20]')  # A quote would join cells.
+
+
+def file_cell(file: str | None) -> str:
+    """A row's first cell and its tab, which no name can turn into more cells or a formula."""
+    if not file:
+        return ""
+    path = f"./{file}" if _OPENS_FORMULA.match(file) else file
+    return _BREAKS_ROW.sub(lambda found: repr(found[0])[1:-1], path) + "\t"
 
 
 def _timed_words(words: Iterable[Word | AlignedWord]) -> list[Timed]:
@@ -69,8 +80,8 @@ def as_table(file: str | None, alignment: Alignment) -> str:
     lines = []
     for word in alignment.words:
         times = ("-" if time is None else f"{time:.3f}" for time in (word.start, word.end))
-        speaker = [word.speaker or "-"] if alignment.speakers else []
-        lines.append("\t".join([*([file] if file else []), *times, word.word, *speaker]) + "\n")
+        speaker = [" ".join((word.speaker or "-").split())] if alignment.speakers else []
+        lines.append(file_cell(file) + "\t".join([*times, word.word, *speaker]) + "\n")
     return "".join(lines)
 
 
@@ -80,7 +91,7 @@ def hits_as_json(file: str, hits: Sequence[Hit]) -> str:
 
 def hits_as_table(file: str | None, hits: Sequence[Hit]) -> str:
     """A line for each hit: the file if it is given, start, end, confidence and text."""
-    lead = f"{file}\t" if file else ""
+    lead = file_cell(file)
     return "".join(
         f"{lead}{h.start:.2f}\t{h.end:.2f}\t{h.confidence:.3f}\t{h.text}\n" for h in hits
     )

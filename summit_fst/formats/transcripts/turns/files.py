@@ -34,7 +34,7 @@ _REFUSED = (
     (r'\s*"Praat chronological', "a chronological TextGrid", "Save it from Praat as a text file."),
     (r"\s*(?:SPEAKER|SPKR-INFO) \S+ \d+ .*<NA>", "RTTM, which says only who speaks", _EXPORT),
     (
-        r"(?:;;.*\n)*(\S+)[ \t]+([A-B12])(?:[ \t]+\d+\.\d+){2}[ \t]+\S.*"
+        r"(?:;;.*\n)*(\S+)[ \t]+([A-B12])(?:[ \t]+\d+[.,]\d+){2}[ \t]+\S.*"
         r"(?:\n\1[ \t]+\2[ \t]|\s*\Z)",
         "a CTM file",
         "Give its words as plain text.",

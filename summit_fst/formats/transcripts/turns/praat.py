@@ -10,6 +10,7 @@ SILENCES = ("sil", "sp", "pau", "h#")
 _TEXTGRID = re.compile(r'\s*File type = "ooTextFile')
 _WORD_TIER = re.compile(r"(?i)(?:(.*) - )?words?")
 _OTHER_TIER = re.compile(r"(?i)(.*[-_ @])?(phones?|phonemes?|mismatches|comments?|notes?)(@.*)?")
+_TEXT_OR_NUMBER = re.compile(r'"[^"]*"|(?<![^\s=])([-+]?[\d.]+(?:[eE][-+]?\d+)?)(?!\S)')
 
 
 def speech_tiers(names: list[str]) -> dict[str, str | None]:
@@ -20,6 +21,13 @@ def speech_tiers(names: list[str]) -> dict[str, str | None]:
     return words or {name: name for name in names if not _OTHER_TIER.fullmatch(name)}
 
 
+def _plain(found: re.Match[str]) -> str:
+    """Praat writes `6.25e-05` and times before 0, but praatio reads neither exponents nor signs."""
+    if not found[1] or found[1].isdecimal():
+        return found[0]
+    return f"{max(0.0, float(found[1])):.9f}"
+
+
 def read_textgrid(text: str, path: Path) -> Transcript | None:
     if not _TEXTGRID.match(text):
         return None
@@ -27,11 +35,13 @@ def read_textgrid(text: str, path: Path) -> Transcript | None:
     from praatio.utilities.textgrid_io import parseTextgridStr
 
     try:
-        tiers = parseTextgridStr(text + "\n", includeEmptyIntervals=False)["tiers"]
+        tiers = parseTextgridStr(
+            _TEXT_OR_NUMBER.sub(_plain, text) + "\n", includeEmptyIntervals=False
+        )["tiers"]
         tiers = [tier for tier in tiers if tier["class"] == "IntervalTier"]
         speakers = speech_tiers([tier["name"] for tier in tiers])
         turns = [
-            Turn(label, speakers[tier["name"]], max(float(start), 0), max(float(end), 0))
+            Turn(label, speakers[tier["name"]], float(start), float(end))
             for tier in tiers
             if tier["name"] in speakers
             for start, end, label in tier["entries"]

@@ -13,7 +13,8 @@ NAME = (  # such as `Ann`, `Speaker 2`, `spk_0` or `Dr. Jo van Dyke`
     r"(?: (?:(?:v[ao]n|de[lr]?|d[aiu]|bin|al) )?[^\W_a-z][\w.'-]{0,30}){0,2})"
 )
 CLOCK = r"\d{1,3}:\d\d(?::\d\d)?(?:[.,]\d{1,6})?"
-_SECONDS = re.compile(r"(?:\d{1,9}:){0,2}(?:\d{1,15}(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?")
+TIME = r"(?:\d{1,9}:){0,2}(?:\d{1,15}(?:[.,]\d*)?|\.\d+)(?:[eE][-+]?\d\d?)?"
+_SECONDS = re.compile(TIME)
 
 
 class Turn(NamedTuple):
@@ -34,9 +35,15 @@ class Transcript(NamedTuple):
 def of_turns(
     turns: Iterable[Turn], speakers: Iterable[str] = (), is_rough: bool = False
 ) -> Transcript:
-    kept = tuple(turn._replace(text=turn.text.strip()) for turn in turns if turn.text.strip())
+    kept = tuple(_tidied(turn) for turn in turns if turn.text.strip())
     names = dict.fromkeys([*speakers, *(turn.speaker for turn in kept if turn.speaker)])
     return Transcript("\n".join(turn.text for turn in kept), kept, tuple(names), is_rough)
+
+
+def _tidied(turn: Turn) -> Turn:
+    """Recognizers write ends that come before their starts. Those of people are `checked`."""
+    is_backwards = turn.end is not None and turn.end < (turn.start or 0.0)
+    return turn._replace(text=turn.text.strip(), end=None if is_backwards else turn.end)
 
 
 def of_tiers(turns: Iterable[Turn], speakers: Iterable[str] = ()) -> Transcript:

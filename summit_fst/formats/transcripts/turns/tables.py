@@ -8,6 +8,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.text.lists import Row, table_rows
 from summit_fst.formats.transcripts.turns.praat import SILENCES
 from summit_fst.formats.transcripts.turns.records import (
+    TIME,
     Transcript,
     Turn,
     checked,
@@ -29,6 +30,9 @@ _ROW = re.compile(
     rf"(?P<names>(?:[^\t]*\t){{0,2}}?)(?P<start>{_TIME})\t(?P<end>{_TIME})"
     rf"(?:\t{_TIME}(?=\t\s*\S))?(?:\t(?P<text>.*))?"
 )
+_TIMES_AND_TEXT = rf"(?P<start>{TIME})\s+(?P<end>{TIME})(?:\s+(?P<text>.*))?"
+_SPACED_ROW = re.compile(rf"\s*+(?P<names>(?:\S+\s+){{0,4}}?){_TIMES_AND_TEXT}")
+_NUMBERED_ROW = re.compile(rf"\s*+(?P<names>(?:\S+\s+){{1,3}}?\d+\s+){_TIMES_AND_TEXT}")
 _REMEDY = "Write the speaker, the start, the end and the words, with times in seconds."
 
 
@@ -63,6 +67,9 @@ def _headed(text: str, path: Path) -> Transcript | None:
     if "text" not in (columns := _columns(rows[place][1])):
         raise SummitError("no column has the words", "Head one `text`.", path, rows[place][0])
     heading = rows[place][1]
+    is_whisper = heading == ["start", "end", "text"] and all(
+        cell.isdecimal() for _, cells in rows[place + 1 :] for cell in cells[:2]
+    )
     turns = []
     for line, cells in rows[place + 1 :]:
         if any(cells[len(heading) :]):
@@ -71,10 +78,8 @@ def _headed(text: str, path: Path) -> Transcript | None:
         own = {name: "".join(cells[at : at + 1]) for name, at in columns.items()}
         if cells != heading:
             times = (_time(own.get(end, ""), path, line) for end in ("start", "end"))
-            turns.append(checked(Turn(own["text"], own.get("speaker") or None, *times), path, line))
-    is_whisper = heading == ["start", "end", "text"] and all(
-        cell.isdecimal() for _, cells in rows[place + 1 :] for cell in cells[:2]
-    )
+            turn = Turn(own["text"], own.get("speaker") or None, *times)
+            turns.append(turn if is_whisper else checked(turn, path, line))
     if is_whisper or re.search(r"(?i)\b(ms|msec|milli\w+)\b|_ms", heading[columns.get("start", 0)]):
         turns = [
             Turn(said, who, start and start / 1000, end and end / 1000)
@@ -102,13 +107,16 @@ def _by_position(text: str, path: Path) -> Transcript | None:
     """Up to two names, two or three times, and the words. FAVE's names are a code and a name."""
     lines = [(n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip()]
     turns = [_positional(line) or _positional(_with_tabs(line)) for _, line in lines]
+    if not all(turns):
+        spaced = _spaced([line for _, line in lines])
+        turns = [turn or other for turn, other in zip(turns, spaced, strict=True)]
     if not any(turns) or 2 * sum(map(bool, turns)) < len(turns):
         return None
     found = []
     for (number, line), turn in zip(lines, turns, strict=True):
         if turn:
             found.append(checked(turn, path, number))
-        elif not line.startswith(("#", "\\")) and (found or re.search(r"\t\d", line)):
+        elif not line.startswith(("#", "\\")) and (found or re.search(r"\t\d|\s\d+[.,]\d", line)):
             raise SummitError("this row has no start and end", _REMEDY, path, number)
     return of_tiers(turn for turn in found if turn.text not in SILENCES)
 
@@ -123,6 +131,47 @@ def _with_tabs(line: str) -> str:
             ):
                 return "\t".join(cells)
     return line
+
+
+def _spaced(lines: list[str]) -> list[Turn | None]:
+    """Rows whose tabs have become spaces, as in an editor or an email."""
+    rows = [_spaced_row(line) for line in lines]
+    timed = [row for row in rows if row and _has_decimals(row)]
+    # Speech has numbers too, so one row alone must begin with nothing but names.
+    if not timed or (sum(map(bool, rows)) == 1 and not _are_names(timed[0]["names"].split())):
+        return [None] * len(lines)
+    return [
+        row and Turn(row["text"] or "", _name(row["names"]), *map(seconds, row.group(2, 3)))
+        for row in rows
+    ]
+
+
+def _spaced_row(line: str) -> re.Match[str] | None:
+    """In `Speaker 1 0.5 2.0 yes`, the first number belongs to the name."""
+    row = _SPACED_ROW.fullmatch(line)
+    if row and row["names"] and row["start"].isdecimal():
+        later = _NUMBERED_ROW.fullmatch(line)
+        return later if later and _has_decimals(later) else row
+    return row
+
+
+def _has_decimals(row: re.Match[str]) -> bool:
+    """A comma before three digits may part thousands, and numbers alone are a reading of them."""
+    is_decimal = re.search(r"\.\d|,(?!\d{3}\b)\d|\b0,\d|:\d\d[:,]", f"{row['start']} {row['end']}")
+    return bool(is_decimal and re.search(r"[^\W\d]", row["names"] + (row["text"] or "")))
+
+
+def _are_names(words: list[str]) -> bool:
+    return not any(word.isalpha() and word.islower() for word in words)
+
+
+def _name(names: str) -> str | None:
+    """Without the code that FAVE puts first."""
+    first, *rest = names.split() or [""]
+    is_code = first.isupper() or not first.isalpha() or rest[:1] == [first]
+    return (
+        " ".join(rest if is_code and rest and not rest[0].isdecimal() else [first, *rest]) or None
+    )
 
 
 def _positional(line: str) -> Turn | None:

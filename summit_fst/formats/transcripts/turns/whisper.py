@@ -7,15 +7,9 @@ from typing import Any
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.text.files import plain_text
-from summit_fst.formats.transcripts.turns.records import (
-    Transcript,
-    Turn,
-    checked,
-    of_turns,
-    seconds,
-)
+from summit_fst.formats.transcripts.turns.records import Transcript, Turn, of_turns, seconds
 
-_JSON = re.compile(r'\s*(?://.*\n\s*)*(?:\[\s*)?\{\s*"[^"\n]*"\s*:')
+_JSON = re.compile(r'\s*(?://.*\n\s*)*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\]\s*\Z')
 _LISTS = ("segments", "transcription", "chunks")
 _OTHERS = {
     "jobName": "Amazon Transcribe's JSON",
@@ -40,10 +34,12 @@ def read_whisper(text: str, path: Path) -> Transcript | None:
     if isinstance(document, dict):
         if other := next((kind for key, kind in _OTHERS.items() if key in document), None):
             raise SummitError(f"this is {other}, and cannot be read as a transcript", _REMEDY, path)
-        segments = next((document[key] for key in _LISTS if document.get(key)), [document])
+        lists = [document[key] for key in _LISTS if key in document]
+        is_empty = lists and not document.get("text")  # There was no speech.
+        segments = next(filter(None, lists), [] if is_empty else [document])
     try:
-        return of_turns([checked(_turn(segment), path) for segment in segments], is_rough=True)
-    except (LookupError, TypeError, ValueError, AttributeError):
+        return of_turns(map(_turn, segments), is_rough=True)
+    except (LookupError, TypeError, ValueError, AttributeError, OverflowError):
         raise SummitError("this is JSON, but not Whisper's", _REMEDY, path) from None
 
 

@@ -31,6 +31,10 @@ KINDS = {
     "elan's export": "Ann\t\t00:00:01.000\t00:00:04.000\t00:00:03.000\tgo on\n"
     "Bob\t\t00:00:04.000\t00:00:06.000\t00:00:02.000\tstop it",
     "fave as csv": 'A;Ann;1,0;4,0;go on\n"B";"Bob";"4,0";"6,0";"stop it"\n',
+    "fave with spaces": "A Ann 1.0 4.0 go on\nS2  Bob   4  6  stop it\n",
+    "fave with some tabs": "A\tAnn\t1,0\t4,0\tgo on\nB    Bob\t4,0 6,0\tstop it\n",
+    "names and clocks": "Ann 0:00:01 0:00:04 go on\nBob 00:04.0 00:06.0 stop it\n",
+    "stm with commas": "x 1 Ann 1,00 4,00 go on\nx A Bob 4e0 0:06,000 stop it\n",
     "spreadsheet": "Speaker,Start,End,Text\nAnn,1,4,go on\nBob,4,6,stop it\n",
     "stm": ";; a note\nx 1 Ann 1.0 4.0 <o,f0,female> go on\ny 1 Cy 0.0 1.0 not ours\n"
     "x 1 inter_segment_gap 0.0 1.0 ignore_time_segment_in_scoring\nx 1 Bob 4.0 6.0 stop it\n",
@@ -87,6 +91,10 @@ def test_a_stamped_turn_lasts_until_the_next(read, text):
         "5:30 is too late",
         "{NS} go",
         "1, 2, 3, go",
+        "It costs 1.50 2.50 or more",
+        "Prices of some 1,000 2,000 goods",
+        "1.5 2.5 3.5",
+        "Count 1 2 3\nthen 4 5 6",
         "Name, words, and text\nare fine",
     ],
 )
@@ -130,9 +138,50 @@ def test_whispers_kin_are_read(read, document):
         (ELAN[:-40], "this ELAN file is damaged"),
         (ELAN.replace("<ANNOTATION_D", '<!DOCTYPE a [<!ENTITY b "c">]><ANNOTATION_D'), "damaged"),
         ("A\tAnn\t1.0\t4.0\tgo\nB\tBob\t6.0\t4.0\tstop", r"x\.txt:2: a turn cannot last"),
+        ("A Ann 1.0 4.0 go\nB Bob 4.0 stop\nA Ann 7.0 8.0 on", r"x\.txt:2: this row has no start"),
+        ("x 1 0,50 0,60 go\nx 1 0,70 0,90 on\n", "a CTM file"),
         ("y 1 Ann 1.0 4.0 go\nz 1 Bob 1.0 4.0 stop", "2 recordings, but not 'x'"),
     ],
 )
 def test_what_cannot_be_read_is_refused_by_name(read, text, message):
     with pytest.raises(SummitError, match=message):
         read(text)
+
+
+def test_a_name_with_a_number_or_a_space_stays_whole(read):
+    found = read("Speaker 1 0.5 2.0 7 days\nS2 Anna Lee 2 3 4 weeks")
+    assert tidy(found) == [("7 days", "Speaker 1", 0.5, 2), ("4 weeks", "Anna Lee", 2, 3)]
+
+
+@pytest.mark.parametrize("marked", ["go@s:eng&spa", "go@s:eng+spa", "go@s:eng$v:imp", "go@z:a-b"])
+def test_chats_marks_of_language_and_form_are_no_part_of_a_word(read, marked):
+    assert read(f"@Begin\n*CHI:\t{marked}, on .\n").text == "go, on ."
+
+
+@pytest.mark.parametrize(("written", "start"), [("6.25e-05", 6.25e-5), ("1E-3", 1e-3), ("-0.5", 0)])
+def test_a_textgrid_may_have_any_number_that_praat_writes(read, written, start):
+    long = textgrid_text({"words": [Timed("1e-3 go", 0.25, 2)]}, 2).replace("0.25", written)
+    short = 'File type = "ooTextFile"\n"TextGrid"\n\n0\n2\n<exists>\n1\n"IntervalTier"\n"words"\n'
+    short += f'{written}\n2e0\n1\n{written}\n2e+00\n"1e-3 go"\n'
+    assert tidy(read(long)) == tidy(read(short)) == [("1e-3 go", None, start, 2)]
+
+
+@pytest.mark.parametrize(
+    "text",
+    ['{"segments": [], "language": "en"}', '{"transcription": []}', '{"chunks": null}', "[]"],
+)
+def test_a_recognizers_result_for_no_speech_is_an_empty_transcript(read, text):
+    assert read(text).text == ""
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"chunks": [{"timestamp": [2, 0], "text": "go"}]}',
+        '{"segments": [{"start": 2, "end": 1.98, "text": "go"}]}',
+        "start\tend\ttext\n2000\t1980\tgo",
+        "1\n00:00:02,000 --> 00:00:01,980\ngo",
+    ],
+)
+def test_a_recognizers_end_before_its_start_is_dropped(read, text):
+    assert tidy(read(text)) == [("go", None, 2, None)]
