@@ -34,7 +34,8 @@ def from_bytes(data: bytes) -> Fst:
         path.write_bytes(data)
         fst = kaldifst.StdConstFst.read(name)
         if fst is None:
-            raise OSError(f"{path} cannot be read")
+            remedy = "Install kaldifst 1.8.0 or later, since earlier ones lack this type of FST."
+            raise SummitError("kaldifst cannot read the graph that it was given", remedy)
     return Fst(fst)
 
 
