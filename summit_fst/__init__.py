@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from summit_fst import forking  # noqa: F401 - its hooks must precede the late imports below
 from summit_fst.errors import SummitError
 from summit_fst.result import (
     AlignedWord,

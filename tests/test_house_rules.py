@@ -17,6 +17,7 @@ MODULES = {
 NAMED_TUPLES = {"_asdict", "_fields", "_field_defaults", "_make", "_replace"}
 # Other libraries offer no public way to these.
 EXCEPTIONS = {
+    "summit_fst.forking": {"_current_frames"},
     "summit_fst.formats.audio.microphone": {"_initialize", "_terminate"},
     "summit_fst.jit.checked_cache": {"_cache", "_open_for_write", "_load_index", "_load_data"},
     "summit_fst.jit.linking": {"_getvalue"},

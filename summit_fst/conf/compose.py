@@ -2,7 +2,6 @@
 
 import difflib
 import math
-import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import Field, fields, replace
@@ -14,10 +13,11 @@ from summit_fst.conf.schema import FIXED_BY_TRAINING, Config
 from summit_fst.conf.snn import with_rescoring_spelled_out
 from summit_fst.conf.unused import warn_of_unused
 from summit_fst.errors import SummitError
+from summit_fst.forking import fork_safe_lock
 
 DEFAULT_SYSTEM = "summit99"
 _PRESETS = Path(__file__).parent / "system"
-_HYDRA_LOCK = threading.Lock()  # Hydra keeps its state in globals.
+_HYDRA_LOCK = fork_safe_lock()  # Hydra keeps its state in globals.
 
 
 def settings(config: Config) -> Iterator[tuple[str, Any, Field[Any]]]:

@@ -2,7 +2,6 @@
 
 import gc
 import os
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -11,11 +10,12 @@ from types import ModuleType
 from typing import Any
 
 from summit_fst.conf.resources import cache_folder
+from summit_fst.forking import fork_safe_lock
 from summit_fst.jit.arguments import NotFlatError, Shape, flatten
 from summit_fst.jit.machine_code import RESULTS, Entry, can_load_code, entry_point
 from summit_fst.jit.version import kernel_version
 
-_LOCK = threading.RLock()
+_LOCK = fork_safe_lock()
 _FOR_OWN_LOADER = ContextVar("for_own_loader", default=False)
 
 

@@ -3,12 +3,12 @@
 Our matrices are small, so more threads only spin, and on a busy machine they wait for each other.
 """
 
-import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
+
+from summit_fst.forking import fork_safe_lock
 
 _Setting = tuple[Any, int]  # a library, and the threads that it had
 _OPENBLAS_SETTERS = [
@@ -44,10 +44,7 @@ class _Holders:
     def __init__(self) -> None:
         self._count = 0
         self._shared: list[_Setting] = []
-        self.renew_lock()
-
-    def renew_lock(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = fork_safe_lock()
 
     def enter(self) -> list[_Setting]:
         """The settings that this thread must give back itself."""
@@ -70,8 +67,6 @@ class _Holders:
 
 
 _HOLDERS = _Holders()
-if hasattr(os, "register_at_fork"):  # Another thread may hold the lock at the fork.
-    os.register_at_fork(after_in_child=_HOLDERS.renew_lock)
 
 
 @contextmanager
