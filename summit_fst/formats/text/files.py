@@ -188,6 +188,11 @@ def _decode(data: bytes, path: Path, declared: str | None) -> str:
     return text
 
 
+def whole_characters(text: str) -> str:
+    """Without half an emoji, which JSON's escapes can hold and UTF-8 cannot. Two halves join."""
+    return text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "ignore")
+
+
 def plain_text(text: str) -> str:
     """In NFC, with "\\n" line ends, and without what cannot be seen."""
     for line_end in _LINE_ENDS:

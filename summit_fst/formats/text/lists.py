@@ -10,7 +10,7 @@ from itertools import pairwise, product
 from pathlib import Path
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.text.files import plain_text
+from summit_fst.formats.text.files import plain_text, whole_characters
 
 _log = logging.getLogger(__name__)
 
@@ -125,7 +125,7 @@ def json_strings(text: str, path: Path) -> list[str] | None:
         raise SummitError("is not valid JSON", remedy, path, getattr(error, "lineno", 1)) from None
     if not (isinstance(items, list) and all(isinstance(item, str) for item in items)):
         raise SummitError("is JSON, but not a list of strings", remedy, path)
-    return [plain_text(item.encode(errors="replace").decode()) for item in items]
+    return [plain_text(whole_characters(item)) for item in items]
 
 
 def _cell(line: str) -> str:

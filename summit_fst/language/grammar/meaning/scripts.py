@@ -6,16 +6,17 @@ The engine has no files, network or clock, and each sentence gets a new one.
 import json
 import re
 from collections.abc import Mapping, Sequence
-from functools import cache, lru_cache
-from pathlib import Path
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
 from summit_fst.errors import SummitError
+from summit_fst.formats.text.files import whole_characters
+from summit_fst.language.grammar.meaning.engine import INTERRUPTED
+from summit_fst.language.grammar.meaning.engine_processes import EngineLostError, run_script
 from summit_fst.language.grammar.meaning.slots import Span
 from summit_fst.language.grammar.tree import Reference, Script, Tagged
 
 Dialect = Literal["sisr", "literals", "microsoft", "nuance"]
-_STACK_BYTES = 200_000  # A thread on macOS has 512 kB.
 _DECLARATION = re.compile(r"\b(?:var|let|const|function)\s+([\w$]+)")
 _OPENINGS = {
     "microsoft": "with (__microsoft(__own, () => out, (value) => { out = value; })) {",
@@ -93,7 +94,7 @@ class _Program:
         if tag.file.dialect == "literals":
             quoted = re.sub(r'\\.|["\n]', _escaped, source.strip())
             source = f'out = "{quoted}"'
-        return f"__at = {len(self.tags) - 1};\n{source}\n;"
+        return f"__enter({len(self.tags) - 1});\n{source}\n;"
 
     def _reference(self, number: int, name: str, dialect: Dialect) -> str:
         text = self._text(number)
@@ -132,27 +133,14 @@ def _escaped(found: re.Match[str]) -> str:
     return {'"': '\\"', "\n": "\\n"}.get(found[0], found[0])
 
 
-@cache
-def _prelude() -> str:
-    return Path(__file__).with_name("sisr.js").read_text("utf-8")
+_remembered_run = lru_cache(maxsize=256)(run_script)  # A sentence is read several times.
 
 
-@lru_cache(maxsize=256)
 def _run(source: str, seconds: float, megabytes: int) -> tuple[str, int | None]:
-    """The answer as JSON; or the engine's message, and the tag that it was in, or -1."""
-    import quickjs
-
-    engine = quickjs.Context()
-    engine.eval(_prelude())
-    engine.set_max_stack_size(_STACK_BYTES)
-    engine.set_memory_limit(megabytes << 20)
-    engine.set_time_limit(seconds)
     try:
-        return str(engine.eval(source)), None
-    except (quickjs.JSException, MemoryError, ValueError) as error:
-        engine.set_memory_limit(-1)
-        at = engine.get("__at")
-        return str(error).strip().partition("\n")[0], at if isinstance(at, int) else -1
+        return _remembered_run(source, seconds, megabytes)
+    except EngineLostError as lost:
+        return "the process that ran it ended", lost.tag
 
 
 class Interpreter:
@@ -161,8 +149,6 @@ class Interpreter:
     def __init__(self, files: Sequence[ScriptedFile], seconds: float, megabytes: int) -> None:
         self._files = {rule: file for file in files for rule in file.rules}
         self._seconds, self._megabytes = seconds, megabytes
-        # A recording has twenty rival sentences, and each would wait for the same endless loop.
-        self._endless: dict[Script, Outcome] = {}
 
     def interpret(
         self, spans: Sequence[Span], words: Sequence[str], values: Mapping[tuple[int, int], Any]
@@ -172,13 +158,11 @@ class Interpreter:
             return Outcome()
         program = _Program(self._files, spans, words, values)
         source, tags = program.source(), program.tags
-        for tag in tags:
-            if tag.script in self._endless:
-                return self._endless[tag.script]
         answer, at = _run(source, self._seconds, self._megabytes)
         if at is None:
             try:
-                value, assigned = json.loads(answer)
+                unescaped = json.dumps(json.loads(answer), ensure_ascii=False)
+                value, assigned = json.loads(whole_characters(unescaped))
                 return Outcome(value, tuple((tags[n].span, key, own) for n, key, own in assigned))
             except (ValueError, TypeError, LookupError, RecursionError):
                 answer, at = "its value cannot be written as JSON", len(tags) - 1
@@ -190,10 +174,7 @@ class Interpreter:
         error = SummitError(
             f"a script in {where} {problem}", remedy, tag.file.name, tag.script.line
         )
-        outcome = Outcome(error=error, is_declared=tag.file.is_declared)
-        if "script_seconds" in remedy:
-            self._endless[tag.script] = outcome
-        return outcome
+        return Outcome(error=error, is_declared=tag.file.is_declared)
 
     def _is_malformed(self, tag: _Tag) -> bool:
         check = f"void new Function({json.dumps(tag.script.source)})"
@@ -201,7 +182,7 @@ class Interpreter:
         return tag.file.dialect != "literals" and _run(check, *limits)[1] is not None
 
     def _explained(self, message: str) -> tuple[str, str]:
-        if message == "InternalError: interrupted":
+        if message == INTERRUPTED:
             return (
                 f"ran for over {self._seconds:g} s",
                 "End its loop, or raise limits.script_seconds.",

@@ -2,6 +2,11 @@
 var __at = -1;      // the tag that is running
 var __matches = []; // for each match of a rule, the function that runs its tags
 var __assigned = []; // in Nuance's dialect: [tag, key, value]
+var __report = () => {}; // tells the tag to the process that outlives this one
+
+function __enter(tag) {
+  __report((__at = tag));
+}
 
 (function () {
   const Clock = Date;

@@ -1,8 +1,13 @@
 """SISR 1.0, with one test for each kind of example in its text, and the vendors' dialects."""
 
+import multiprocessing
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from summit_fst.language.grammar import Grammar, GrammarLimits
+from summit_fst.language.grammar.meaning import engine_processes
 
 SISR = "tag-format <semantics/1.0>; root $a;\n"
 
@@ -113,6 +118,9 @@ def test_an_unknown_tag_format_is_a_warning(folder, caplog):
         ("out=rules.absent.size", "TypeError"),
         ("out=(", "SyntaxError"),
         ("while (true);", "limits.script_seconds"),
+        ("out=Array(4e9).join('')", "limits.script_seconds"),
+        ("out=Array(4e9).indexOf(1)", "limits.script_seconds"),
+        ("out=/(a+)+b/.test('a'.repeat(99))", "limits.script_seconds"),
         ("var a=[]; while (true) a.push(new Array(1e5).fill(0))", "limits.script_megabytes"),
         ("var f=() => f()+1; f()", "stack"),
         ("out=Date.now()", "clock"),
@@ -133,3 +141,34 @@ def test_no_sentence_sees_what_an_earlier_one_left(folder):
     grammar = folder.abnf(SISR + "{var count=0}; $a = (x | y) {out=[++count]};")
     grammar.match(["x"]).semantics.append("changed")
     assert [grammar.match([word]).semantics for word in "xy"] == [[1], [1]]
+
+
+def test_a_sentence_that_loops_does_not_spoil_the_tag_for_others(folder):
+    rules = "$a = $n {out=0; for (var left=12; left>0; left-=rules.n) out++}; $n = (0..9);"
+    grammar = folder.abnf(SISR + rules, limits=GrammarLimits(script_seconds=0.05))
+    lines = ["three", "zero", "three", "four"]
+    assert [grammar.match([word]).semantics for word in lines] == [4, None, 4, 3]
+
+
+def test_half_an_emoji_is_left_out_of_a_value(folder):
+    assert meaning(folder.abnf(SISR + "$a = x {out='a🍳🍳'.slice(0, 4)};"), "x") == "a🍳"
+
+
+def doubled(number):
+    return int(engine_processes.run_script(f"2*{number}", 5, 4)[0])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it forks")
+def test_threads_and_forked_children_each_get_their_own_answers():
+    with ThreadPoolExecutor(3) as threads:
+        assert list(threads.map(doubled, range(40))) == list(range(0, 80, 2))
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        assert pool.map(doubled, range(40), 1) == list(range(0, 80, 2))
+    assert doubled(4) == 8
+
+
+def test_scripts_run_in_a_program_that_cannot_start_python(monkeypatch, caplog):
+    engine_processes._end_idle()
+    monkeypatch.setattr(sys, "executable", "/opt/frozen-program")
+    assert doubled(4) == 8 and "no process of their own" in caplog.text
+    assert "interrupted" in engine_processes.run_script("while (true);", 0.02, 4)[0]
