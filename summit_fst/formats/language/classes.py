@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.text.files import plain_text, read_text, word_key
+from summit_fst.formats.text.files import plain_text, read_text, whole_characters, word_key
 from summit_fst.formats.text.lists import (
     headed_column,
     heading_key,
@@ -41,8 +41,15 @@ ClassesArgument = str | PathLike[str] | Mapping[str, str | PathLike[str] | Itera
 
 _HEADING = re.compile(r"\[\s*\$?([^\s\[\]]+)\s*\](\s+#.*)?")
 _WEIGHTED = re.compile(r"/\s*([-+]?[\d.,]+(?:[eE][-+]?\d+)?)\s*/\s*(.*)")
-_ARROW = re.compile(r"\s+[-=]>\s+")
-_JSON_SCALAR = re.compile(r'true|false|-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?|"[^"\\]*"')
+# Word makes its own arrows of typed ones, some of them in the private use area.
+_ARROW = re.compile(r"[-=\u2013\u2014]{1,3}>>?|[→⇒⇨↦⟶⟹➔➜➝➞➡⭢\uf0e0\uf0e8]\ufe0f?")
+_OTHER_SIGN = re.compile(r"<[-=]|[=←⇐↔]|\s>\s")
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
+# A spreadsheet saves a boolean in capitals, and in its own language.
+_SAVED_BOOLEANS = {
+    **dict.fromkeys(("WAHR", "VRAI", "VERDADERO", "VERO", "WAAR"), "true"),
+    **dict.fromkeys(("FALSCH", "FAUX", "FALSO", "ONWAAR"), "false"),
+}
 _Phrase = tuple[str, float, str]  # as a member, with its words not yet parted
 _NAME_COLUMNS = ("name", "full name", "display name", "track name", "title", "song")
 _NAME_PART_COLUMNS = ("first name", "given name", "last name", "family name")
@@ -76,13 +83,28 @@ def _members(phrases: Iterable[_Phrase]) -> tuple[Member, ...]:
 
 
 def _written_value(text: str) -> str:
-    """`5`, `2.5` and `true` are what they are in JSON. Anything else is a string."""
-    return text if not text or _JSON_SCALAR.fullmatch(text) else json.dumps(text)
+    """`5`, `2.5` and `true`, in any case, are what they are in JSON. Anything else is a string."""
+    if not text or _NUMBER.fullmatch(text) or text.lower() in ("true", "false"):
+        return text.lower()
+    return json.dumps(text[1:-1] if re.fullmatch(r'"[^"\\]*"', text) else text)
+
+
+def _parted(line: str, path: Path, number: int) -> tuple[str, str]:
+    """The phrase and the value. An arrow that begins a line is a bullet."""
+    bullet = _ARROW.match(line)
+    phrase, *arrowed = _ARROW.split(line[bullet.end() :] if bullet else line, maxsplit=1)
+    if arrowed and not arrowed[0].strip():
+        remedy = "Write it like `lounge -> living room`, or remove the arrow."
+        raise SummitError(f"{line!r} has no value after its arrow", remedy, path, number)
+    if sign := _OTHER_SIGN.search(phrase):
+        message = "%s:%d: %r is read as part of the phrase. A value follows `->`."
+        log.warning(message, path, number, sign[0].strip())
+    return phrase.strip(), "".join(arrowed).strip()
 
 
 def _phrase(line: str, path: Path, number: int) -> _Phrase:
-    line, *arrowed = _ARROW.split(line, maxsplit=1)
-    weighted, value = _WEIGHTED.fullmatch(line), _written_value("".join(arrowed))
+    line, written = _parted(line, path, number)
+    weighted, value = _WEIGHTED.fullmatch(line), _written_value(written)
     if not weighted:
         return line, 1.0, value
     try:
@@ -139,12 +161,16 @@ def members_from(phrases: Iterable[str]) -> tuple[Member, ...]:
         if not isinstance(phrase, str):
             raise SummitError(f"the class member {phrase!r} is not a string", remedy)
     values = phrases if isinstance(phrases, Mapping) else {}
-    return _members((plain_text(str(own)), 1.0, _as_json(own, values.get(own))) for own in listed)
+    return _members(
+        (plain_text(whole_characters(str(own))), 1.0, _as_json(own, values.get(own)))
+        for own in listed
+    )
 
 
 def _as_json(phrase: object, value: object) -> str:
     try:
-        return "" if value is None else json.dumps(value, allow_nan=False)
+        text = whole_characters(json.dumps(value, allow_nan=False, ensure_ascii=False))
+        return "" if value is None else json.dumps(json.loads(text))
     except (TypeError, ValueError, RecursionError):
         problem = f"the value of {phrase!r} is {value!r}, which JSON cannot hold"
         raise SummitError(
@@ -167,7 +193,10 @@ def _valued_rows(text: str, path: Path, class_name: str) -> list[_Phrase]:
     is_tabbed = "\t" in text.lstrip("\n").partition("\n")[0]
     rows = table_rows(text, path) if is_table(path) or is_tabbed else []
     named = named_columns(rows, list(filter(None, headings)), ["value"])
-    return [(said, 1.0, _written_value(value)) for _, (said, value) in named or ()]
+    cells = [own for _, own in named or ()]
+    if all(value in _SAVED_BOOLEANS for _, value in cells if value):
+        return [(said, 1.0, _SAVED_BOOLEANS.get(value, "")) for said, value in cells]
+    return [(said, 1.0, _written_value(value)) for said, value in cells]
 
 
 def read_members(path: Path, class_name: str = "") -> tuple[Member, ...]:
@@ -197,7 +226,7 @@ def read_classes(path: Path) -> dict[str, tuple[Member, ...]]:
     """Several classes: JSON, or a `[name]` heading and then a phrase on each line."""
     text = read_text(path)
     if (named := _json_object(text, path)) is not None:
-        return {word_key(name): members_from(listed) for name, listed in named.items()}
+        return {word_key(whole_characters(name)): members_from(own) for name, own in named.items()}
     classes: dict[str, list[_Phrase]] = {}
     phrases = None
     for number, line in list_items(text, path):

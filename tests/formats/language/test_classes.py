@@ -98,3 +98,44 @@ def test_a_file_of_several_classes_may_hold_values(tmp_path):
     for text in ("[Room]\nlounge -> hall\n", '{"Room": {"lounge": "hall"}}'):
         (tmp_path / "classes").write_text(text)
         assert word_classes(tmp_path / "classes") == word_classes({"room": {"lounge": "hall"}})
+
+
+def valued(folder, name, text):
+    (folder / name).write_text(text, "utf-8")
+    return {" ".join(own.words): own.value for own in read_members(folder / name)}
+
+
+@pytest.mark.parametrize("pair", ["TRUE FALSE", "True False", "WAHR FALSCH", "VRAI FAUX"])
+def test_a_spreadsheets_booleans_are_booleans(tmp_path, pair):
+    text = "name,value\non,{}\noff,{}\n".format(*pair.split())
+    assert valued(tmp_path, "a.csv", text) == {"on": "true", "off": "false"}
+
+
+def test_quotes_keep_a_value_a_string(tmp_path):
+    text = 'off -> FALSE\nsong -> "True"\nfur -> FAUX\ntab -> "a\tb"'
+    values = ["false", '"True"', '"FAUX"', '"a\\tb"']
+    assert list(valued(tmp_path, "a.txt", text).values()) == values
+
+
+@pytest.mark.parametrize("arrow", ["->", " ->", "=> ", " --> ", " → ", "⇒", "\u2014>", "\uf0e0"])
+def test_any_arrow_parts_a_phrase_from_its_value(tmp_path, arrow):
+    text = f"/2/ back room{arrow}study\n{arrow}attic"
+    assert valued(tmp_path, "a.txt", text) == {"back room": '"study"', "attic": ""}
+
+
+def test_an_arrow_with_no_value_or_another_sign_is_named_with_its_line(tmp_path, caplog):
+    with pytest.raises(SummitError, match=r"a\.txt:2: 'den ->' has no value"):
+        valued(tmp_path, "a.txt", "loft = attic\nden ->")
+    assert "a.txt:1: '=' is read as part of the phrase" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        (r'{"den \ud83c": "a\udf73"}', '"a"'),
+        (r'{"den": {"k\ud83c": ["\ud83c\udf73\ud83c"]}}', r'{"k": ["\ud83c\udf73"]}'),
+        (r'["den\ud83c"]', ""),
+    ],
+)
+def test_half_an_emoji_is_dropped(tmp_path, text, value):
+    assert valued(tmp_path, "a.json", text) == {"den": value}
