@@ -118,7 +118,8 @@ def parse_abnf(text: str, path: Path, limits: GrammarLimits) -> Document:
         )
     document = Document(path, "ABNF")
     header: dict[str, srgs.Setting] = {}
-    for statement in syntax.parse(_parser(), text, path, limits.grammar_depth, _HINTS).children:
+    tree, document.warnings = syntax.parse(_parser(), text, path, limits.grammar_depth, _HINTS)
+    for statement in tree.children:
         if statement.data == "definition":
             scope, name, body = statement.children
             place = place_of(name, path)

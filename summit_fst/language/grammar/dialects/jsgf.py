@@ -116,7 +116,9 @@ def _statements(text: str, document: Document, depth: int) -> list[Any]:
     """What PocketSphinx passes over is blanked out, with a warning, and the text is read again."""
     while True:
         try:
-            return syntax.parse(jsgf_parser(), text, document.path, depth, _HINTS).children
+            tree, warnings = syntax.parse(jsgf_parser(), text, document.path, depth, _HINTS)
+            document.warnings += warnings
+            return tree.children
         except syntax.UnexpectedTextError as error:
             stray = (_STRAY if error.is_between_rules else _LATE_WEIGHT).match(text, error.position)
             if not stray or len(document.warnings) >= _MOST_FORGIVEN:

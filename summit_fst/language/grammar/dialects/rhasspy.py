@@ -13,12 +13,11 @@ from summit_fst.language.grammar.dialects import syntax
 from summit_fst.language.grammar.dialects.jsgf import JsgfBuilder, jsgf_parser
 from summit_fst.language.grammar.document import Definition, Document, Place
 from summit_fst.language.grammar.limits import GrammarLimits
-from summit_fst.language.grammar.meaning.tags import rhasspy_tag
+from summit_fst.language.grammar.meaning.tags import sentences_tag
 from summit_fst.language.grammar.tree import (
     Node,
     Phrase,
     Reference,
-    Tagged,
     any_of,
     fold,
     phrase,
@@ -35,8 +34,9 @@ _HINTS = {"=": "Write a rule as `name = words`, on a line of its own."}
 
 class _Builder(JsgfBuilder):
     def tag(self, parts: list[Any]) -> Node:
-        item, text = parts[0], parts[1][1:-1].strip()
-        return rhasspy_tag(item, text, Place()) or Tagged(item, text, None)
+        if "{" in parts[1][1:]:
+            raise SummitError("a { is not closed before the next", "Add the closing }.")
+        return sentences_tag(parts[0], parts[1][1:-1], Place())
 
 
 def _expansion(text: str, place: Place, limits: GrammarLimits) -> Node:
@@ -46,7 +46,7 @@ def _expansion(text: str, place: Place, limits: GrammarLimits) -> Node:
     text = re.sub(r"(?<![^\s(\[|])[+*/](?![^\s)\]|])", r'"\g<0>"', _EMPTY.sub("<NULL>", text))
     parser = jsgf_parser(_Builder, "alternatives")
     try:
-        body = syntax.parse(parser, text, place.path or Path(), limits.grammar_depth, _HINTS)
+        body, _ = syntax.parse(parser, text, place.path or Path(), limits.grammar_depth, _HINTS)
     except SummitError as error:
         problem = error.problem.replace("the file ends", "the line ends")
         remedy = re.sub(r" of line \d+, column \d+", "", error.remedy)

@@ -4,14 +4,17 @@ import re
 
 from summit_fst.errors import SummitError
 from summit_fst.language.grammar.document import Place, token_phrase
-from summit_fst.language.grammar.meaning.tags import converter_names
+from summit_fst.language.grammar.meaning.tags import CONVERTER, converter_names
 from summit_fst.language.grammar.ranges import written_range
 from summit_fst.language.grammar.tree import NULL, Node, Reference, Valued, any_of, phrase
 
 # A time of day and a smiley are words, and so is "P!nk".
 _SUBSTITUTED = re.compile(
-    r"(?!\d+(?::\d\d)+\D*$)([^:!]*)(:(?:[\w.#+-][^!]*)?(?:!\w+)*|(?i:!(?:int|float|bool|lower|upper))+)"
+    rf"(?!\d+(?::\d\d)+\D*$)([^:!]*)(:(?:[\w.#+-][^!]*)?(?>{CONVERTER})*"
+    rf"|(?i:!(?:int|float|bool|lower|upper)(?:,[^!]*+)?)(?>{CONVERTER})*)"
 )
+# After a slot or a range, any name is a converter's.
+_CONVERTED = re.compile(rf"(\$[^\W\d][^:!]*+|-?\d++\.\.[^:!]++)((?>{CONVERTER})++)")
 _SLOT = re.compile(r"\$([^\W\d][\w./-]*)(,.*)?")
 _RHASSPYS_OWN = {
     "rhasspy/days": "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
@@ -21,7 +24,7 @@ _RHASSPYS_OWN = {
 
 
 def unquoted_word(word: str, place: Place) -> Node:
-    if word != ":" and (found := _SUBSTITUTED.fullmatch(word)):
+    if word != ":" and (found := _SUBSTITUTED.fullmatch(word) or _CONVERTED.fullmatch(word)):
         return substituted(unquoted_word(found[1], place) if found[1] else NULL, found[2], place)
     if found := _SLOT.fullmatch(word):
         return _slot(found[1], found[2] or "", place)

@@ -7,6 +7,7 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 
 from summit_fst.errors import SummitError
+from summit_fst.language.grammar.dialects.unclosed import check_comments, check_token
 from summit_fst.language.grammar.document import Place, too_deep
 from summit_fst.language.grammar.tree import Node, Repeat, choice
 
@@ -54,13 +55,18 @@ class UnexpectedTextError(SummitError):
     is_between_rules: bool
 
 
-def parse(parser: Lark, text: str, path: Path, depth: int, hints: dict[str, str]) -> Any:
-    """The builder's result. `hints` gives the remedy for a character that is out of place."""
+def parse(
+    parser: Lark, text: str, path: Path, depth: int, hints: dict[str, str]
+) -> tuple[Any, list[SummitError]]:
+    """The builder's result, and warnings. `hints` has the remedy for a misplaced character."""
     run = parser.parse_interactive(text)
     brackets: list[Token] = []
+    warnings: list[SummitError] = []
     rule, last = "", Token("START", "", line=1, column=1)
     try:
         for token in run.lexer_thread.lex(run.parser_state):
+            warnings += check_comments(text, last.end_pos or 0, token.start_pos or 0, path)
+            warnings += check_token(token, path)
             run.feed_token(token)
             if token.type == "EQUAL":
                 rule = last.strip("<>$")
@@ -71,7 +77,8 @@ def parse(parser: Lark, text: str, path: Path, depth: int, hints: dict[str, str]
             elif token.type in ("RPAR", "RSQB"):
                 brackets.pop()
             last = token
-        return run.feed_eof(last)
+        warnings += check_comments(text, last.end_pos or 0, len(text), path)
+        return run.feed_eof(last), warnings
     except SummitError as error:
         raise SummitError(error.problem, error.remedy, path, error.line, error.column) from None
     except (UnexpectedCharacters, UnexpectedToken) as error:

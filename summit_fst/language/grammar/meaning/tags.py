@@ -13,7 +13,9 @@ _STATEMENT = re.compile(
     rf"""({_NAME})\s*+=\s*+(?:"([^"]*)"|'([^']*)'|(-?[\w.]++))\s*+(?:;\s*+|$)"""
 )
 _COMPUTED = re.compile(r"\b(?:out|rules|meta)\b|[(\[+$]")
-_RHASSPY = re.compile(rf"({_NAME})?(?::([^!]*))?((?>!\w++)*+)")
+CONVERTER = r"![\w./-]++(?:,[^!]*+)?"  # with its arguments
+_RHASSPY = re.compile(rf"({_NAME}(?:[\w.-]++(?=.*!))?)?(?::([^!]*))?((?>{CONVERTER})*+)", re.DOTALL)
+_IN_SENTENCES = re.compile(r"([^:!]*+)(?::((?>[^!]|!(?!\w))*+))?(.*)", re.DOTALL)
 
 
 def tagged(item: Node, text: str, scripted: bool = False) -> Tagged:
@@ -44,9 +46,21 @@ def rhasspy_tag(item: Node, text: str, place: Place) -> Node | None:
     found = _RHASSPY.fullmatch(text.strip())
     if not found or not (found[3] or (found[1] and found[2] is not None)):
         return None
+    return _converted(item, found, place)
+
+
+def sentences_tag(item: Node, text: str, place: Place) -> Node:
+    """In Rhasspy's own files every tag is a slot, whatever its name."""
+    found = _IN_SENTENCES.fullmatch(text.strip())
+    if not found or not (found[1] or found[3]):
+        return Tagged(item, text.strip(), None)
+    return _converted(item, found, place)
+
+
+def _converted(item: Node, found: re.Match[str], place: Place) -> Node:
     names = converter_names(found[3], place)
     if found[1]:
-        return Tagged(item, found[1], found[2] and found[2].strip().strip("()"), names)
+        return Tagged(item, found[1].strip(), found[2] and found[2].strip().strip("()"), names)
     return Valued(item, None, names, GATHERERS.get(names[-1]))
 
 
@@ -56,7 +70,7 @@ def is_slot_name(text: str) -> bool:
 
 def converter_names(written: str, place: Place) -> tuple[str, ...]:
     """From text such as `!int!float`."""
-    names = tuple(written.lower().split("!")[1:])
+    names = tuple(name.strip() for name in written.lower().split("!")[1:])
     for name in names:
         if name not in CONVERTERS:
             raise SummitError(

@@ -62,3 +62,35 @@ def test_a_class_fills_a_slot_and_leaves_the_intent_of_its_name_alone(folder):
 def test_a_mistake_is_refused_at_its_line(folder, refusal, line, words):
     error = refusal(folder.load, f"[Go]\nstay\n{line}\n")
     assert error.line == 3 and words in str(error)
+
+
+@pytest.mark.parametrize(
+    "item",
+    [
+        "(one:1){count!round,2}",
+        "(one:1){count!my-converter}",
+        "(one:1){item.count:2!int!scale,1.5}",
+        "(one:1){count!int,16}",
+        "one:1!round,2",
+        "one!int!my-converter",
+        "(1..5!double)",
+        "$counts!double",
+    ],
+)
+def test_a_converter_is_never_part_of_a_name_or_a_word(folder, refusal, item):
+    for load, text in (folder.load, f"[Add]\nadd {item}"), (folder.jsgf, f"public <a> = {item};"):
+        error = refusal(load, text)
+        assert error.line == 2 and "the converter !" in error.problem
+
+
+@pytest.mark.parametrize(
+    ("tag", "name", "value"),
+    [
+        ("item.count!float", "item.count", 1.0),
+        ("item.count:7", "item.count", 7),
+        ("2nd item ! int", "2nd item", 1),
+        ("reply:well done!", "reply", "well done!"),
+    ],
+)
+def test_a_slot_may_have_any_name(folder, said, tag, name, value):
+    assert said(folder.load(f"[Add]\nadd (one:1){{{tag}}}"), "add one") == [(name, value, "one")]
