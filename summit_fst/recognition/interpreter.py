@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from summit_fst.language.grammar import Grammar
+from summit_fst.language.grammar.meaning.scripts import rival_sentences
 from summit_fst.recognition.calibration import Calibration
 from summit_fst.recognition.confidence import dictated_confidences, sentence_shares, word_shares
 from summit_fst.recognition.courtesies import is_courtesy
@@ -111,6 +112,7 @@ class Interpreter:
         words = self._timed(hypothesis, np.full(len(hypothesis.words), fit), times)
         return Result("match", " ".join(hypothesis.text), round(fit, _DECIMALS), words=words)
 
+    @rival_sentences()
     def _with_confidences(
         self, hypotheses: Sequence[Hypothesis], rivals: int, chances: np.ndarray, times: np.ndarray
     ) -> tuple[Alternative, ...]:

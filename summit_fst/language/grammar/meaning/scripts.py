@@ -5,7 +5,9 @@ The engine has no files, network or clock, and each sentence gets a new one.
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple
 
@@ -17,6 +19,8 @@ from summit_fst.language.grammar.meaning.slots import Span
 from summit_fst.language.grammar.tree import Reference, Script, Tagged
 
 Dialect = Literal["sisr", "literals", "microsoft", "nuance"]
+_RIVALS_SHARE = 0.02  # of the time limit
+_TIMED_OUT: ContextVar[set[Script]] = ContextVar("timed_out")
 _DECLARATION = re.compile(r"\b(?:var|let|const|function)\s+([\w$]+)")
 _OPENINGS = {
     "microsoft": "with (__microsoft(__own, () => out, (value) => { out = value; })) {",
@@ -143,6 +147,16 @@ def _run(source: str, seconds: float, megabytes: int) -> tuple[str, int | None]:
         return "the process that ran it ended", lost.tag
 
 
+@contextmanager
+def rival_sentences() -> Iterator[None]:
+    """For the sentences of one recording, which must not each wait for the same endless loop."""
+    token = _TIMED_OUT.set(set())
+    try:
+        yield
+    finally:
+        _TIMED_OUT.reset(token)
+
+
 class Interpreter:
     """Runs the scripts of one grammar's parses."""
 
@@ -158,7 +172,9 @@ class Interpreter:
             return Outcome()
         program = _Program(self._files, spans, words, values)
         source, tags = program.source(), program.tags
-        answer, at = _run(source, self._seconds, self._megabytes)
+        timed_out = _TIMED_OUT.get(set())
+        share = _RIVALS_SHARE if any(tag.script in timed_out for tag in tags) else 1
+        answer, at = _run(source, share * self._seconds, self._megabytes)
         if at is None:
             try:
                 unescaped = json.dumps(json.loads(answer), ensure_ascii=False)
@@ -169,6 +185,8 @@ class Interpreter:
         if not tags:
             return Outcome(error=SummitError(*self._explained(answer)))
         tag = tags[at] if 0 <= at < len(tags) else next(filter(self._is_malformed, tags), tags[0])
+        if answer == INTERRUPTED:
+            timed_out.add(tag.script)
         problem, remedy = self._explained(answer)
         where = f"the rule <{tag.rule}>" if tag.rule else "the header"
         error = SummitError(

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from summit_fst import Recognizer
 from summit_fst.language.grammar import Grammar, GrammarLimits
-from summit_fst.language.grammar.meaning import engine_processes
+from summit_fst.language.grammar.meaning import engine_processes, scripts
 
 SISR = "tag-format <semantics/1.0>; root $a;\n"
 
@@ -172,3 +173,17 @@ def test_scripts_run_in_a_program_that_cannot_start_python(monkeypatch, caplog):
     monkeypatch.setattr(sys, "executable", "/opt/frozen-program")
     assert doubled(4) == 8 and "no process of their own" in caplog.text
     assert "interrupted" in engine_processes.run_script("while (true);", 0.02, 4)[0]
+
+
+def test_only_one_of_a_recordings_rival_sentences_waits_for_an_endless_loop(clips, monkeypatch):
+    limits = {}
+
+    def endless(source, seconds, megabytes):
+        limits.setdefault(source, seconds)
+        return scripts.INTERRUPTED, 0
+
+    monkeypatch.setattr(scripts, "_run", endless)
+    rules = "$a = turn (on | in) [the | a] (kitchen | chicken) (light | lights) {while (true);};"
+    recognizer = Recognizer(f"#ABNF 1.0;\nlanguage en; {SISR}{rules}", nbest=5)
+    assert recognizer.recognize(clips / "lights.flac").text == "turn on the kitchen lights"
+    assert len(limits) > 2 and sum(limits.values()) < 2
