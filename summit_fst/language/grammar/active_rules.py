@@ -13,6 +13,10 @@ def active_rules(document: Document, choice: RuleChoice | None) -> list[str]:
     if choice is not None:
         return list(dict.fromkeys(_defined(document, name) for name in _names(document, choice)))
     public = [name for name, definition in document.rules.items() if definition.public]
+    if not (public or document.root or document.mode):  # VoiceXML
+        listed = (f"{name} (line {own.place.line})" for name, own in document.rules.items())
+        remedy = f"Choose with rule=NAME, or rule=[A,B] for several, from: {', '.join(listed)}."
+        raise SummitError("the document has several grammars", remedy, document.path)
     if not public and not document.root:
         raise SummitError(
             "the grammar has no public rule, so it has no sentence",

@@ -2,6 +2,7 @@
 
 import difflib
 import unicodedata
+from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -48,7 +49,8 @@ class Document:
     warnings: list[SummitError] = field(default_factory=list)
 
     root: str = ""  # this group is SRGS's
-    mode: str = "voice"
+    mode: str = "voice"  # empty for VoiceXML, whose grammars may have either
+    inline: dict[str, "Document"] = field(default_factory=dict)  # VoiceXML's, by their address
     base: str = ""
     dialect: Dialect | None = None  # of its scripts, if it has any
     declares_dialect: bool = False
@@ -58,10 +60,18 @@ class Document:
     apart: set[str] = field(default_factory=set)  # rules that are compiled once for all their uses
     skippable: tuple[str, ...] = ()
     is_home_assistant: bool = False  # It has that package's sentences.
+    # The lines of a folder's files are counted on. Each file comes with the lines before it.
+    parts: list[tuple[int, Path]] = field(default_factory=list)
 
     @property
     def has_intents(self) -> bool:
         return self.format in ("hassil", "Rhasspy")
+
+    def place(self, line: int | None, column: int | None = None) -> Place:
+        if not (line and self.parts):
+            return Place(self.path, line, column)
+        before, path = self.parts[bisect_left(self.parts, line, key=lambda part: part[0]) - 1]
+        return Place(path, line - before, column)
 
     def warn(self, problem: str, remedy: str, place: Place) -> None:
         self.warnings.append(SummitError(problem, remedy, *place))

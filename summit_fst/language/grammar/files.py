@@ -12,7 +12,7 @@ from typing import Any
 
 from summit_fst.conf.resources import bundled
 from summit_fst.errors import SummitError
-from summit_fst.formats.text.files import decode_text, plain_text, read_bytes
+from summit_fst.formats.text.files import decode_text, plain_text, read_bytes, read_text
 from summit_fst.formats.text.signatures import is_arpa
 from summit_fst.language.grammar.document import Document, Format, nearest
 from summit_fst.language.grammar.limits import GrammarLimits
@@ -24,18 +24,22 @@ _DECLARED_ENCODING = re.compile(
        | <\?xml [^>]*? encoding \s*=\s* ["']([\w.:-]+)""",
     re.IGNORECASE | re.VERBOSE,
 )
+_SECTION = "(?:lists|expansion_rules|skip_words|wildcards|responses|data)"
+_NESTED = r"""\s*+(?>\#.*+\s*+)*+(?:[\[{]|- |(?<=[ \t])["']?[\w-]++["']?:)"""
 # The first that is found decides. The later ones tell a grammar whose header is missing or
 # wrong from a list of phrases.
 _SIGNS: tuple[tuple[Format, str], ...] = (
     ("JSGF", r"\A\s*+(?i:#JSGF)"),
     ("ABNF", r"\A\s*+(?i:#ABNF)"),
-    ("XML", r"\A\s*+<(?:[?!]|[\w:]++\s++[\w:-]++\s*+=|grammar>(?!\s*+=))"),
+    ("XML", r"\A\s*+<(?:[?!]|[\w:]++\s++[\w:-]++\s*+=|(?:grammar|vxml)>(?!\s*+=))"),
     ("JSGF", r"^[ \t]*+(?:(?i:#JSGF)|grammar[ \t]++[\w.]++;|(?:public[ \t]*+)?<[^<>\n]++>\s*+=)"),
     ("ABNF", r"^[ \t]*+(?:(?i:#ABNF)|(?:(?:public|private)[ \t]*+)?\$\w++\s*+=)"),
     ("JSGF", r"^[ \t]*+import[ \t]*+<[\w.*]++>;"),
     ("FSG", r"^[ \t]*+(?i:FSG_BEGIN)\b"),
     ("hassil", r'(?i)(?:^|[{,])[ \t]*+"?(?:intents|extends)"?[ \t]*+:[ \t]*+(?:$|[{#"]|home)'),
     ("hassil", r'(?i)^[ \t{-]*+"?sentences"?[ \t]*+:\s*+(?>#.*+\s*+)*+(?:\[|- )'),
+    ("hassil", rf'(?i)(?:^|[{{,][ \t]*+|^[ \t]++(?="))"?{_SECTION}"?[ \t]*+:{_NESTED}'),
+    ("hassil", r"""(?i)^language:[ \t]*+["']?[a-z]{2}(?:[-_]\w++)?["']?\s*+^\w++:"""),
 )
 # Rhasspy's first heading looks like nothing else, but its rules may look like ABNF's or JSGF's.
 _HEADING = re.compile(
@@ -103,7 +107,7 @@ def bundled_grammar(name: str) -> Path | None:
 
 
 def find_grammar(name_or_path: str | Path) -> Path:
-    """The file at a path, or else the grammar of that name in ./grammars or the package."""
+    """The file at a path, the grammar of that name in ./grammars or the package, or a folder."""
     path = Path(os.path.expanduser(name_or_path))  # noqa: PTH111 - Path raises on unknown users
     if os.path.exists(path) and not path.is_dir():  # noqa: PTH110 - Path raises on long names
         return path
@@ -113,6 +117,8 @@ def find_grammar(name_or_path: str | Path) -> Path:
     for file in files:
         if str(name_or_path) in (file.stem, file.name):
             return file
+    if os.path.isdir(path) and str(name_or_path):  # noqa: PTH112 - Path raises on long names
+        return path
     names = sorted({file.stem for file in files})
     raise SummitError(
         f"there is no grammar {str(name_or_path)!r}",
@@ -141,6 +147,34 @@ def read_document(
     return replace(document, is_bundled=source.absolute().parent == bundled("grammars"))
 
 
+def read_folder(folder: Path, triggers: tuple[str, ...] = ()) -> tuple[Document, list[Path]]:
+    """Home Assistant's sentences, and the folders and files in which a change would matter."""
+    from summit_fst.language.grammar.dialects.intent_files import sentence_files
+    from summit_fst.language.grammar.dialects.intents import parse_intents
+
+    files, folders = sentence_files(folder)
+    texts = tuple((path, _uncurled(read_text(path).replace("\xa0", " "))) for path in files)
+    return parse_intents(texts, folder, triggers), [*folders, *files]
+
+
+def _uncurled(text: str) -> str:
+    if "“" not in text and "”" not in text:
+        return text
+    return _QUOTES.sub(lambda found: found[0] if found[1] is None else f'"{found[1]}"', text)
+
+
+def _parsed_xml(text: str, path: Path, limits: GrammarLimits) -> Document:
+    from summit_fst.language.grammar.dialects.grxml import grammar_document
+    from summit_fst.language.grammar.dialects.xml_elements import read_elements
+
+    outermost = read_elements(text, path, limits.grammar_depth)
+    if outermost.name == "vxml":
+        from summit_fst.language.grammar.dialects.voicexml import voicexml_document
+
+        return voicexml_document(outermost, path, limits)
+    return grammar_document(outermost, path, limits)
+
+
 def _parsed(text: str, path: Path, limits: GrammarLimits, triggers: tuple[str, ...]) -> Document:
     if re.search(r"[\ud800-\udfff]", text):
         raise SummitError("is not valid Unicode", "Save it as UTF-8.", path)
@@ -149,8 +183,7 @@ def _parsed(text: str, path: Path, limits: GrammarLimits, triggers: tuple[str, .
     for kind, sign in _UNSUPPORTED if form not in ("JSGF", "ABNF", "Rhasspy") else ():
         if re.search(sign, text, re.MULTILINE):
             raise SummitError(f"is {kind}, which is not supported", _CONVERT, path)
-    if form != "phrases" and ("“" in text or "”" in text):
-        text = _QUOTES.sub(lambda found: found[0] if found[1] is None else f'"{found[1]}"', text)
+    text = text if form == "phrases" else _uncurled(text)
     # Each parser is imported only for its own format: lark alone takes a tenth of a second.
     if form == "JSGF":
         from summit_fst.language.grammar.dialects.jsgf import parse_jsgf
@@ -161,13 +194,11 @@ def _parsed(text: str, path: Path, limits: GrammarLimits, triggers: tuple[str, .
 
         return parse_abnf(text, path, limits)
     if form == "XML":
-        from summit_fst.language.grammar.dialects.grxml import parse_grxml
-
-        return parse_grxml(text, path, limits)
+        return _parsed_xml(text, path, limits)
     if form == "hassil":
         from summit_fst.language.grammar.dialects.intents import parse_intents
 
-        return parse_intents(text, path, triggers)
+        return parse_intents(((path, text),), path, triggers)
     if form == "Rhasspy":
         from summit_fst.language.grammar.dialects.rhasspy import parse_sentences
 

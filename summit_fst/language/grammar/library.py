@@ -12,7 +12,13 @@ from summit_fst.formats.paths import PathFinder
 from summit_fst.formats.text.files import read_text
 from summit_fst.language.grammar.dialects.builtins import builtin_text
 from summit_fst.language.grammar.document import Document, Place, nearest
-from summit_fst.language.grammar.files import BUILTIN, GrammarText, bundled_grammar, read_document
+from summit_fst.language.grammar.files import (
+    BUILTIN,
+    GrammarText,
+    bundled_grammar,
+    read_document,
+    read_folder,
+)
 from summit_fst.language.grammar.limits import GrammarLimits
 from summit_fst.language.grammar.tree import Reference
 
@@ -42,6 +48,9 @@ class Library:
             self.documents.append(read_document(source, limits, triggers))
         elif source.as_posix().startswith(BUILTIN):
             self._builtin(source.as_posix(), Place())
+        elif os.path.isdir(source):  # noqa: PTH112 - Path raises on long names
+            document, self.files = read_folder(source, triggers)
+            self.documents.append(document)
         else:
             self._read(source, triggers)
 
@@ -68,6 +77,10 @@ class Library:
             fragment = f"#{reference.name}" if reference.uri and reference.name else ""
             other = self._builtin(uri + fragment, place)
             return Target(other, other.root)
+        if inline := document.inline.get(reference.uri):
+            inline.may_name_files = document.may_name_files
+            key = f"{document.path}{reference.uri}"
+            return Target(self._once(key, lambda: inline), reference.name)
         if reference.uri:
             return self._srgs_target(document, reference, place)
         if reference.name in document.rules:
@@ -170,7 +183,7 @@ class Library:
             raise SummitError(
                 f"{path} is not of the type {reference.media_type}", f"Write {media_type}.", *place
             )
-        if other.mode != document.mode:
+        if other.mode != document.mode and other.mode and document.mode:
             raise SummitError(
                 f"{path} has the mode {other.mode}, and this grammar has {document.mode}",
                 "Refer only to grammars of the same mode.",
@@ -188,7 +201,7 @@ class Library:
 
 
 def _place(document: Document, reference: Reference) -> Place:
-    return Place(document.path, reference.line, reference.column)
+    return document.place(reference.line, reference.column)
 
 
 def _is_called(full_name: str, name: str) -> bool:

@@ -140,8 +140,10 @@ class _Linker:
 
     def _linked(self, document: Document, node: Node, items: list[Node]) -> Node:
         if isinstance(node, Phrase) and node.line is not None:
+            path, line, _ = document.place(node.line)
+            assert path and line
             for word in node.words:
-                self.word_places.setdefault(word_key(word), (document.path, node.line))
+                self.word_places.setdefault(word_key(word), (path, line))
         if not isinstance(node, Reference):
             return with_children(node, items)
         try:
@@ -214,7 +216,7 @@ class _Linker:
         _warn([*(e for own in self._library.failed_imports.values() for e in own), *faults])
 
     def _not_defined(self, document: Document, reference: Reference) -> SummitError:
-        name, place = reference.name, Place(document.path, reference.line, reference.column)
+        name, place = reference.name, document.place(reference.line, reference.column)
         if name.startswith("$"):
             own = (
                 "Define it under `lists`"

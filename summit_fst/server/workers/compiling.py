@@ -78,7 +78,7 @@ def _source(language: Language, setup: Setup) -> GraphSource:
 def _imports(source: GraphSource, limits: GrammarLimits) -> tuple[Path, ...]:
     """Those of a bundled grammar do not change, and are not worth reading it twice."""
     path = source.grammar
-    if not isinstance(path, Path) or not path.is_file() or is_graph_file(path):
+    if not isinstance(path, Path) or not (path.is_file() or path.is_dir()) or is_graph_file(path):
         return ()
     if path == bundled_grammar(path.stem):
         return ()

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from summit_fst.errors import SummitError
 from summit_fst.language.grammar.dialects import srgs
-from summit_fst.language.grammar.dialects.xml_elements import Element, Text, read_elements
+from summit_fst.language.grammar.dialects.xml_elements import Element, Text
 from summit_fst.language.grammar.document import (
     SPECIAL_RULES,
     Definition,
@@ -19,10 +19,10 @@ from summit_fst.language.grammar.tree import Node, Reference, Script, choice, se
 
 logger = logging.getLogger(__name__)
 
-_NAMESPACE = "http://www.w3.org/2001/06/grammar"
-_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
-_BASE = "{http://www.w3.org/XML/1998/namespace}base"
-_HEADER_ATTRIBUTES = {_LANG: "language", _BASE: "base"}
+NAMESPACE = "http://www.w3.org/2001/06/grammar"
+LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+BASE = "{http://www.w3.org/XML/1998/namespace}base"
+_HEADER_ATTRIBUTES = {LANG: "language", BASE: "base"}
 _EXPANSIONS = ("item", "one-of", "ruleref", "token", "tag")
 _CHILDREN = {
     "grammar": ("rule", "lexicon", "meta", "metadata", "tag"),
@@ -43,14 +43,17 @@ _REQUIRED = {"grammar": "version", "rule": "id", "lexicon": "uri", "meta": "cont
 _ONE_OF_TWO = {"ruleref": ("uri", "special"), "meta": ("name", "http-equiv")}
 
 
-def parse_grxml(text: str, path: Path, limits: GrammarLimits) -> Document:
-    grammar = read_elements(text, path, limits.grammar_depth)
-    if (grammar.namespace, grammar.name) != (_NAMESPACE, "grammar"):
+def grammar_document(grammar: Element, path: Path, limits: GrammarLimits) -> Document:
+    if grammar.name != "grammar":
         raise SummitError(
-            "the outermost element is not an SRGS <grammar>",
-            f'Begin with <grammar xmlns="{_NAMESPACE}" version="1.0" xml:lang="en-US">.',
+            "the outermost element is not an SRGS <grammar>, or VoiceXML's <vxml>",
+            f'Begin with <grammar xmlns="{NAMESPACE}" version="1.0" xml:lang="en-US">.',
             *grammar.place,
         )
+    if grammar.namespace != NAMESPACE:
+        fault = f"has the xmlns {grammar.namespace}" if grammar.namespace else "lacks its xmlns"
+        remedy = f'Write xmlns="{NAMESPACE}" in it, as SRGS requires.'
+        raise SummitError(f"<grammar> {fault}", remedy, *grammar.place)
     nodes: dict[Element, Node] = {}
     for element in reversed(_checked_elements(grammar)):
         if element.name in ("rule", "item", "one-of", "ruleref", "token"):
@@ -85,7 +88,7 @@ def parse_grxml(text: str, path: Path, limits: GrammarLimits) -> Document:
 
 
 def _elements(parent: Element) -> list[Element]:
-    return [p for p in parent.content if isinstance(p, Element) and p.namespace == _NAMESPACE]
+    return [p for p in parent.content if isinstance(p, Element) and p.namespace == NAMESPACE]
 
 
 def _checked_elements(grammar: Element) -> list[Element]:
@@ -118,8 +121,8 @@ def _check_attributes(element: Element) -> None:
         raise SummitError(f"<{name}> needs either {either}", "Give it just one of them.", *place)
     if name == "item":
         _weight(element)
-    if name != "grammar" and attributes.get(_LANG):
-        srgs.check_language(attributes[_LANG], place)
+    if name != "grammar" and attributes.get(LANG):
+        srgs.check_language(attributes[LANG], place)
 
 
 def _check_content(element: Element) -> None:
@@ -134,7 +137,7 @@ def _check_content(element: Element) -> None:
                 )
         elif _is_dictation(part):
             continue
-        elif part.namespace != _NAMESPACE:
+        elif part.namespace != NAMESPACE:
             where = f"{part.place.path}:{part.place.line}"
             logger.warning(
                 "%s: <%s> is not SRGS, and is left out with its content", where, part.name
@@ -193,7 +196,7 @@ def _expansion(element: Element, nodes: dict[Element, Node]) -> Node:
             parts.append(nodes[part])
         elif _is_dictation(part):
             parts.append(Reference("DICTATION", part.place.line, part.place.column))
-        elif (part.namespace, part.name) == (_NAMESPACE, "tag"):
+        elif (part.namespace, part.name) == (NAMESPACE, "tag"):
             parts.append(Script(_text(part), part.place.line))
     if element.name == "rule" and not parts:
         raise SummitError(

@@ -160,7 +160,8 @@ class _Reader(TemplateReader):
     ) -> Node:
         records = [fields(v, "a value") if isinstance(v, dict) else {"in": v} for v in values]
         allowed = [self._block.allows(fields(own.get("context"), "a context")) for own in records]
-        key = id(values), tuple(allowed), repr((before, after)) if before or after else ""
+        identity = name, tuple(map(id, values))  # A block may have its own list of that name.
+        key = identity, tuple(allowed), repr((before, after)) if before or after else ""
         if key not in self._block.made:
             kept = (own for own, is_kept in zip(records, allowed, strict=True) if is_kept)
             body = weighed([self._value(record, before, after) for record in kept])

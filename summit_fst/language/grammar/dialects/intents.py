@@ -12,11 +12,12 @@ from summit_fst.formats.text.files import word_key
 from summit_fst.formats.text.sentences import split_sentence
 from summit_fst.language.grammar.class_rules import TRIGGERS
 from summit_fst.language.grammar.dialects.intent_blocks import Block, valued
+from summit_fst.language.grammar.dialects.intent_files import full_form, full_lists, merged_files
 from summit_fst.language.grammar.dialects.yaml_values import (
     fields,
     items,
     line_of,
-    read_yaml,
+    merged,
     table,
     words,
 )
@@ -25,6 +26,8 @@ from summit_fst.language.grammar.tree import NULL, Node, Tagged, Valued, any_of,
 
 # The package had these, and people's own sentences still use them.
 _FORMER_RULES = {name: f"[the|my|our] {{{name}}}" for name in ("name", "area", "floor")}
+# A block's short ways to require a context. The last two are Speech-to-Phrase's.
+_CONTEXTS = {"name_domains": "domain", "domains": "domain", "device_class": "device_class"}
 
 
 @cache
@@ -35,51 +38,65 @@ def _package() -> dict[str, Any]:
 
 
 @lru_cache(maxsize=2)  # A change of names reads the same text again.
-def parse_intents(text: str, path: Path, triggers: tuple[str, ...]) -> Document:
+def parse_intents(
+    texts: tuple[tuple[Path, str], ...], path: Path, triggers: tuple[str, ...]
+) -> Document:
+    """`path` is the one file of `texts`, or the folder of them all."""
+    document = Document(path, "hassil")
     try:
-        content = fields(read_yaml(text, path), "the file")
-        return _document(
-            fields(content.get("conversation"), "conversation") or content, path, triggers
-        )
+        _add_rules(document, merged_files(texts, document), triggers)
     except SummitError as error:
-        raise SummitError(error.problem, error.remedy, path, error.line) from None
+        place = Place(Path(error.path), error.line) if error.path else document.place(error.line)
+        raise SummitError(error.problem, error.remedy, *place) from None
     except RecursionError:
         problem = "a rule, a list or an alias refers to itself, or is nested too deeply"
         raise SummitError(problem, "Write it without recursion.", path) from None
+    return document
 
 
-def _document(content: dict[str, Any], path: Path, triggers: tuple[str, ...]) -> Document:
-    document = Document(path, "hassil", is_home_assistant="extends" in content)
+def _lists(own: dict[str, Any], document: Document) -> dict[str, Any]:
+    """Home Assistant merges a user's lists into its own, so their values are added."""
+    if not document.is_home_assistant:
+        return _package()["lists"] | own
+    lists = merged([*_package()["lists"].items(), *own.items()], lambda *_: None)
+    for name, definition in own.items():
+        kind = next((kind for kind in ("values", "range") if kind in lists[name]), None)
+        if kind and kind not in definition:
+            problem = f"the list {name} has no effect, since Home Assistant's own has its {kind}"
+            document.warn(problem, "Give it another name.", document.place(line_of(name)))
+    return lists
+
+
+def _add_rules(document: Document, content: dict[str, Any], triggers: tuple[str, ...]) -> None:
+    document.is_home_assistant = "extends" in content
     _check_header(content, document)
-    sources = [content, _package()] if document.is_home_assistant else [content]
-    skippable = (words(own) for source in sources for own in items(source.get("skip_words")))
+    sources = [content]
+    if document.is_home_assistant:
+        sources.append(full_form(_package(), "", document))
+    skippable = (words(own) for source in sources for own in source["skip_words"])
     document.skippable = tuple(
         filter(None, dict.fromkeys(" ".join(split_sentence(own)) for own in skippable))
     )
     # Home Assistant lays a user's file over its own, whose rules and lists it may therefore use.
-    rules = (
-        _FORMER_RULES
-        | _package()["expansion_rules"]
-        | fields(content.get("expansion_rules"), "expansion_rules")
-    )
-    whole = Block(document, rules, _package()["lists"] | fields(content.get("lists"), "lists"))
+    rules = _FORMER_RULES | _package()["expansion_rules"] | content["expansion_rules"]
+    whole = Block(document, rules, _lists(content["lists"], document))
     sentences: dict[str, list[Node]] = {}
-    for source in sources:
-        for intent, block in _blocks(source, path):
-            document.rules.setdefault(
-                str(intent), Definition(NULL, True, Place(path, line_of(intent)))
-            )
-            sentences.setdefault(str(intent), []).extend(_sentences(block, whole, line_of(intent)))
+    for intent, blocks in (pair for source in sources for pair in source["intents"].items()):
+        line = line_of(intent)
+        for block in blocks:
+            document.rules.setdefault(str(intent), Definition(NULL, True, document.place(line)))
+            sentences.setdefault(str(intent), []).extend(_sentences(block, whole, line))
     if document.is_home_assistant and (own := list(_triggers(triggers, whole))):
-        document.rules.setdefault(TRIGGERS, Definition(NULL, True, Place(path)))
+        document.rules.setdefault(TRIGGERS, Definition(NULL, True, Place(document.path)))
         sentences.setdefault(TRIGGERS, []).extend(own)
     if not sentences:
         raise SummitError(
-            "the file has no sentences", "List them under intents, NAME, data, sentences."
+            f"the {'folder' if document.parts[0][1] != document.path else 'file'} has no sentences",
+            "List them under intents, NAME, data, sentences. The line `extends: home_assistant` "
+            "would give it Home Assistant's own.",
         )
     for name, own in sentences.items():
         document.rules[name] = document.rules[name]._replace(body=any_of(own))
-    return document
 
 
 def _check_header(content: dict[str, Any], document: Document) -> None:
@@ -88,7 +105,7 @@ def _check_header(content: dict[str, Any], document: Document) -> None:
         raise SummitError(
             f"{extends} cannot be extended", "Write home_assistant.", None, line_of(extends)
         )
-    if fields(content.get("settings"), "settings").get("ignore_whitespace"):
+    if content["settings"].get("ignore_whitespace"):
         raise SummitError(
             "the setting ignore_whitespace is not supported", "Part the words with spaces."
         )
@@ -97,24 +114,8 @@ def _check_header(content: dict[str, Any], document: Document) -> None:
         document.warn(
             problem,
             "Words are pronounced by the model's lexicon.",
-            Place(document.path, line_of(language)),
+            document.place(line_of(language)),
         )
-
-
-def _blocks(content: dict[str, Any], path: Path) -> Iterator[tuple[str, dict[str, Any]]]:
-    """A file with no `intents` is one intent, which has the file's name."""
-    unnamed = {"data": content.get("data", {"sentences": content.get("sentences")})}
-    has_unnamed = "data" in content or "sentences" in content
-    intents = table(content.get("intents"), "intents") or (
-        {path.stem: unnamed} if has_unnamed else {}
-    )
-    for name, intent in intents.items():
-        if not isinstance(intent, dict):  # as in configuration.yaml
-            yield name, {"sentences": intent}
-            continue
-        own = fields(intent, name)
-        for block in items(own.get("data", own)):
-            yield name, fields(block, f"a block of {name}", line_of(name))
 
 
 def _sentences(record: dict[str, Any], whole: Block, line: int | None) -> Iterator[Node]:
@@ -124,13 +125,12 @@ def _sentences(record: dict[str, Any], whole: Block, line: int | None) -> Iterat
     block = replace(
         whole,
         rules=whole.rules | own_rules,
-        lists=whole.lists | fields(record.get("lists"), "lists", line),
-        required=required
-        | ({"domain": record["name_domains"]} if "name_domains" in record else {}),
+        lists=whole.lists | full_lists(record.get("lists"), line),
+        required=required | {key: record[own] for own, key in _CONTEXTS.items() if own in record},
         excluded=fields(record.get("excludes_context"), "excludes_context", line),
         has_own_rules=bool(own_rules),
     )
-    place = Place(whole.document.path, line)
+    place = whole.document.place(line)
     if "sentences" not in record:
         raise SummitError("a block has no sentences", "List them under `sentences`.", None, line)
     if "required_keywords" in record:
