@@ -20,12 +20,14 @@ from summit_fst.alignment.transcript import Vocabulary, written_words
 from summit_fst.conf.compose import compose_for_model
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio.files import audio_blocks, joined_blocks, prepare_samples
+from summit_fst.formats.audio.tracks import Selection
 from summit_fst.formats.language.lexicon import lexicon_source, own_lexicon
 from summit_fst.formats.text.files import plain_text
 from summit_fst.formats.transcripts.pairs import TRANSCRIPT_SUFFIXES
 from summit_fst.formats.transcripts.turns.files import read_transcript
 from summit_fst.formats.transcripts.turns.prose import read_prose
 from summit_fst.formats.transcripts.turns.records import Transcript
+from summit_fst.formats.transcripts.words import with_lines
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.models.folder import open_model
 from summit_fst.parallel.blas import one_blas_thread
@@ -71,35 +73,44 @@ class Aligner:
         transcript: str | PathLike[str] | Transcript,
         *,
         speakers: bool = False,
+        track: int | str | None = None,
+        channel: int | str | None = None,
     ) -> Alignment:
         """Align a file or `(samples, rate)` with a text, or with the file that a `Path` names.
 
         With `speakers`, each turn is aligned within its own times, and each word has its speaker.
+        Of a file, `track` picks a sound track by its number from 1 or its language, and `channel`
+        picks a channel by its number from 1, or "all".
         """
         recording = Path(audio).stem if isinstance(audio, str | PathLike) else None
         read = _transcript(transcript, recording)
         with one_blas_thread():
-            found = self._by_turns(audio, read) if speakers else self._in_order(audio, read)
-        text = " ".join(found.text.split())
-        return replace(found, text=text, words=self._notation.applied(found.words))
+            blocks = self._blocks(audio, not speakers, Selection(track, channel))
+            found = self._by_turns(blocks, read) if speakers else self._in_order(blocks, read)
+        words = with_lines(read.lines, self._notation.applied(found.words))
+        return replace(found, text=" ".join(found.text.split()), words=words)
 
-    def _in_order(self, audio: Any, transcript: Transcript) -> Alignment:
-        blocks = self._blocks(audio, mixes=True)
+    def _in_order(self, blocks: Iterable[np.ndarray], transcript: Transcript) -> Alignment:
         samples = blocks[0] if isinstance(blocks, list) else joined_blocks(blocks)
         whole = Excerpt(samples, 0.0, len(samples) / RATE)
         terms = Terms(self._config.alignment.mismatch_cost)
         found = self._engine.align(whole, written_words(transcript.text), terms)
         return replace(found, text=transcript.text)
 
-    def _by_turns(self, audio: Any, transcript: Transcript) -> Alignment:
-        recording = Channels(self._blocks(audio, mixes=False))
+    def _by_turns(self, blocks: Iterable[np.ndarray], transcript: Transcript) -> Alignment:
+        recording = Channels(blocks)
         cost = self._config.alignment.mismatch_cost
         return Conversation(self._engine, recording, transcript, cost).align()
 
-    def _blocks(self, audio: Any, mixes: bool) -> Iterable[np.ndarray]:
+    def _blocks(self, audio: Any, mixes: bool, selection: Selection) -> Iterable[np.ndarray]:
         if isinstance(audio, str | PathLike):
             path = Path(audio)
-            return audio_blocks(path, RATE, partial(self._refuse_beyond_limit, path=path), mixes)
+            check = partial(self._refuse_beyond_limit, path=path)
+            return audio_blocks(path, RATE, check, mixes, selection)
+        if (selection.track, selection.channel) != (None, None):
+            raise SummitError(
+                "track and channel are for files", "Give only the samples to be heard."
+            )
         if not (isinstance(audio, tuple | list) and len(audio) == 2):
             raise SummitError("this is not a recording", "Give a path, or (samples, rate).")
         samples = prepare_samples(audio[0], audio[1], RATE, mixes)

@@ -127,6 +127,7 @@ class AlignedWord:
     phones: tuple[Phone, ...]
     optional: bool = False  # It looks like a note, such as "[laughs]", so it need not be found.
     speaker: str | None = None  # only where speakers are kept apart
+    line: int | None = field(default=None, compare=False)  # from 1; or else its cue or turn
 
 
 @dataclass(frozen=True)

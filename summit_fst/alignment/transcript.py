@@ -10,6 +10,7 @@ from summit_fst.alignment.scoring import VOICE
 from summit_fst.alignment.spontaneous import Loose, loose_form
 from summit_fst.formats.language.lexicon import Lexicon
 from summit_fst.formats.text.files import word_key
+from summit_fst.formats.transcripts.words import tokens_and_notes
 from summit_fst.fst.phonetics import Phonetics, Variant, variants
 from summit_fst.language.numbers import CURRENCY_SIGNS, SCALES
 from summit_fst.language.pronouncer import Pronouncer
@@ -21,10 +22,6 @@ _GUESS_ALLOWANCE = 2.0  # a phone, since a guess is often wrong in one or two
 _LOOSE_ALLOWANCE = 8.0  # A filler has no fixed sound.
 _VOICE_COST, _VOICE_ALONE_COST = 1.5, 5.0
 _STYLE_TAG = re.compile(r"(?i)</?(?:[biu]|em|strong)>")
-_NOTE = re.compile(
-    r"\[[^][]{1,100}\]|\{[^{}]{1,100}\}|<[^<>]{1,40}>|\([^()]{1,40}\)|\*[^\s*][^*]{0,40}\*"
-)
-_SPEAKER = re.compile(r"(?m)^[-> \t]*[A-Z][\w.'-]{0,30}(?: [A-Z\d][\w.'-]{0,30}){0,2}:(?!\S)")
 _COMPOUND = re.compile(r"\d|\w[^\w'\u2019]+\w")
 _MONEY = re.compile(rf"\W*?([{CURRENCY_SIGNS}])([\d.,]*\d)")
 _DAY = re.compile(r"([12]?\d|3[01])\W*")
@@ -40,13 +37,10 @@ class Written(NamedTuple):
 
 
 def written_words(text: str) -> list[Written]:
-    """What stands between spaces, less bare punctuation."""
-    without_notes = text
-    for pattern in _NOTE, _SPEAKER:
-        without_notes = pattern.sub(lambda note: re.sub(r"\S", "-", note[0]), without_notes)
+    """Its tokens, less bare punctuation."""
     return [
-        Written(token, rest != token and not any(map(str.isalnum, rest)))
-        for token, rest in zip(text.split(), without_notes.split(), strict=True)
+        Written(token, is_note)
+        for token, is_note in tokens_and_notes(text)
         if any(map(str.isalnum, token)) or (token not in "*#/" and readings(token))
     ]
 

@@ -2,15 +2,19 @@
        summit align FOLDER [KEY=VALUE]...
 
 In a folder, at any depth, x.wav goes with x.txt or x.lab, or else with x.TextGrid, x.srt,
-x.vtt, x.eaf, x.cha, x.stm, x.json, x.tsv or x.csv.
+x.vtt, x.ass, x.ssa, x.lrc, x.eaf, x.cha, x.stm, x.json, x.tsv or x.csv.
 
   out=DIR          write a file for each recording, in folders like the input's
-  format=FORMAT    text, json, ctm, textgrid, srt or vtt; default: textgrid with out=, else text
+  format=FORMAT    text, json, ctm, textgrid, srt, vtt, ass, lrc or smil;
+                   default: textgrid with out=, else text
+  lines=true       a cue, or a row of text, for each line of the transcript
   speakers=true    align each turn within its own times, and keep the speakers apart
   phones=NAMES     arpabet, with stress digits, or ipa; default: the model's own
-  retime=true      give subtitles new times, and keep their cues, text and markup
+  retime=true      mend the times of subtitles or lyrics, and keep their cues, text and markup
   report=PATH      write a web page on which to see and hear what is doubtful
   overwrite=true   replace files that hold something else
+  track=N|LANG     a video's sound track; default: the English one, or else the file's default
+  channel=N|all    default: the centre of surround sound, or else all
   lexicon=PATH     pronunciations, which come before the model's
   model=NAME|DIR   english (the default), english-large, or a folder
   jobs=N           recordings at once; 0 is one for each core
@@ -28,9 +32,20 @@ from summit_fst.cli.arguments import Arguments
 from summit_fst.cli.destinations import Destinations, result_names
 from summit_fst.errors import SummitError
 from summit_fst.formats.transcripts.pairs import Pair, find_pairs, transcript_beside
-from summit_fst.formats.transcripts.results import as_ctm, as_json, as_table, as_textgrid
-from summit_fst.formats.transcripts.retiming import retimed, subtitle_format
-from summit_fst.formats.transcripts.subtitles import srt_text, vtt_text
+from summit_fst.formats.transcripts.results import (
+    as_ctm,
+    as_json,
+    as_table,
+    as_textgrid,
+    lines_as_table,
+)
+from summit_fst.formats.transcripts.subtitles.cueing import cues
+from summit_fst.formats.transcripts.subtitles.lines import line_cues
+from summit_fst.formats.transcripts.subtitles.lrc import lrc_text
+from summit_fst.formats.transcripts.subtitles.retiming import retimed
+from summit_fst.formats.transcripts.subtitles.smil import smil_text
+from summit_fst.formats.transcripts.subtitles.subrip import srt_text, vtt_text
+from summit_fst.formats.transcripts.subtitles.substation import from_subrip
 from summit_fst.formats.transcripts.turns.files import read_transcript
 from summit_fst.formats.transcripts.turns.records import Transcript
 from summit_fst.parallel import in_parallel
@@ -38,19 +53,17 @@ from summit_fst.plots.review.summary import Review
 from summit_fst.result import Alignment
 
 KEYS = (
-    *("out", "format", "speakers", "phones", "retime", "report", "overwrite"),
-    *("lexicon", "model", "jobs", "cluster"),
+    *("out", "format", "lines", "speakers", "phones", "retime", "report", "overwrite"),
+    *("track", "channel", "lexicon", "model", "jobs", "cluster"),
 )
-_SUFFIXES = {
-    "text": ".tsv",
-    "json": ".json",
-    "ctm": ".ctm",
-    "textgrid": ".TextGrid",
-    "srt": ".srt",
-    "vtt": ".vtt",
+_SUBTITLES = {
+    "srt": srt_text,
+    "vtt": vtt_text,
+    "ass": lambda captions: from_subrip(srt_text(captions)),
+    "lrc": lrc_text,
 }
-_SUBTITLES = ("srt", "vtt")
-_FOR_ONE_RECORDING = ("textgrid", *_SUBTITLES)
+_SUFFIXES = {"text": ".tsv", "textgrid": ".TextGrid"}  # Any other is its format's name.
+_FOR_ONE_RECORDING = ("textgrid", *_SUBTITLES, "smil")
 _log = logging.getLogger(__name__)
 
 
@@ -66,6 +79,7 @@ def run(arguments: Arguments) -> int:
         for key in ("speakers", "retime", "overwrite")
     )
     form = _format(arguments, retime)
+    by_line = _by_line(arguments, form)
     folder, pairs, faults = _inputs(arguments, retime)
     if out is None and (retime or form in _FOR_ONE_RECORDING) and len(pairs) > 1:
         key = "retime=true" if retime else f"format={form}"
@@ -73,6 +87,7 @@ def run(arguments: Arguments) -> int:
     names = result_names([pair.audio for pair in pairs], folder)
     inputs = [arguments.path("lexicon"), *(path for pair in pairs for path in pair)]
     destinations = out and Destinations(out, filter(None, inputs), overwrite)
+    track, channel = arguments.options.get("track"), arguments.options.get("channel")
     review = Review(arguments.path("report"), filter(None, inputs), overwrite, faults)
     from summit_fst.aligner import Aligner  # A mistake above need not wait for numba.
 
@@ -88,7 +103,10 @@ def run(arguments: Arguments) -> int:
     def attempt(pair: Pair) -> _Aligned | SummitError:
         try:
             transcript = _transcript(pair, retime)
-            return _Aligned(transcript, aligner.align(pair.audio, transcript, speakers=speakers))
+            found = aligner.align(
+                pair.audio, transcript, speakers=speakers, track=track, channel=channel
+            )
+            return _Aligned(transcript, found)
         except SummitError as error:
             return error
 
@@ -98,15 +116,15 @@ def run(arguments: Arguments) -> int:
         if isinstance(outcome, SummitError):
             review.faults.append(outcome)
             continue
-        own_form = form or subtitle_format(outcome.transcript.subtitles)
-        if retime:
-            text = retimed(outcome.transcript.subtitles, outcome.alignment, own_form)
+        if retime and (subtitles := outcome.transcript.subtitles):
+            own_form = form or subtitles.form
+            text = retimed(subtitles, outcome.alignment, own_form)
         else:
-            named = bool(folder) and not out
-            text = _formatted(outcome.alignment, own_form, pair.audio, name, named)
+            own_form, named = form or "text", bool(folder) and not out
+            text = _formatted(outcome, own_form, by_line, pair, name, named)
         try:
             if destinations:
-                destinations.write(name + _SUFFIXES[own_form], text)
+                destinations.write(name + _suffix(own_form, pair if retime else None), text)
             else:
                 print(text, end="", file=redirected or sys.stdout, flush=True)
         except SummitError as error:
@@ -125,10 +143,27 @@ def _format(arguments: Arguments, retime: bool) -> str | None:
     """None for that of each recording's own subtitles."""
     if "format" not in arguments.options:
         return None if retime else "textgrid" if "out" in arguments.options else "text"
-    form = arguments.choice("format", *_SUFFIXES)
+    form = arguments.choice("format", "text", "json", "ctm", *_FOR_ONE_RECORDING)
     if retime and form not in _SUBTITLES:
-        raise SummitError(f"retime=true cannot give {form}", "Give format=srt or vtt, or neither.")
+        remedy = f"Leave format= out, or choose from {', '.join(_SUBTITLES)}."
+        raise SummitError(f"retime=true cannot give {form}", remedy)
     return form
+
+
+def _by_line(arguments: Arguments, form: str | None) -> bool:
+    choices = ("true", "false") if form in ("lrc", "smil") else ("false", "true")
+    by_line = arguments.choice("lines", *choices) == "true"
+    if form in (("ctm", "textgrid") if by_line else ("smil",)):
+        problem = f"lines={choices[1]} cannot give {form}"
+        raise SummitError(problem, "Leave it out, or give format=srt or format=text.")
+    return by_line
+
+
+def _suffix(form: str, retimed_pair: Pair | None) -> str:
+    """SSA is read as ASS is, but keeps its own name."""
+    own = retimed_pair.transcript if retimed_pair else None
+    is_ssa = form == "ass" and own and own.suffix.lower() == ".ssa"
+    return ".ssa" if is_ssa else _SUFFIXES.get(form, f".{form}")
 
 
 def _inputs(
@@ -155,21 +190,28 @@ def _transcript(pair: Pair, retime: bool) -> Transcript:
         raise SummitError("this recording has no transcript", remedy, pair.audio)
     transcript = read_transcript(pair.transcript, pair.audio.stem)
     if retime and not transcript.subtitles:
-        remedy = "Give SRT or WebVTT, or make subtitles with format=srt and no retime=."
+        remedy = "Give SRT, WebVTT, ASS or LRC, or make cues with format=srt and no retime=."
         raise SummitError("this has no cues to retime", remedy, pair.transcript)
     return transcript
 
 
-def _formatted(alignment: Alignment, form: str, audio: Path, name: str, named: bool) -> str:
+def _formatted(
+    aligned: _Aligned, form: str, by_line: bool, pair: Pair, name: str, named: bool
+) -> str:
+    lines, alignment = aligned.transcript.lines, aligned.alignment
     if form == "json":
-        return as_json(str(audio), alignment)
+        return as_json(str(pair.audio), alignment)
     if form == "ctm":
         return as_ctm(name, alignment)
     if form == "textgrid":
         return as_textgrid(alignment, alignment.duration)
     if form == "text":
-        return as_table(str(audio) if named else None, alignment)
-    return srt_text(alignment) if form == "srt" else vtt_text(alignment)
+        file = str(pair.audio) if named else None
+        return lines_as_table(file, lines, alignment) if by_line else as_table(file, alignment)
+    captions = line_cues(lines, alignment) if by_line else cues(alignment)
+    if form == "smil":
+        return smil_text(captions, pair.audio, pair.transcript or pair.audio)
+    return _SUBTITLES[form](captions)
 
 
 def _hints(pair: Pair, transcript: Transcript, form: str) -> dict[str, str]:

@@ -27,10 +27,11 @@ def test_a_filler_or_a_laugh_covers_its_sound(sound, written):
     assert found.words[5].start == pytest.approx(word_times("lights")[0, 0] + 4, abs=0.05)
 
 
-def test_a_word_that_breaks_off_covers_its_sound():
+@pytest.mark.parametrize("broken", ["se- ", "se--", "<cutoff> ", "[cutoff-seven] ", "<hes-seven> "])
+def test_a_word_that_breaks_off_covers_its_sound(broken):
     start = word_times("digits")[1, 0]
     audio = track(4, (piece("digits", start, start + 0.22), 0.5), (piece("digits", start, 9), 1))
-    found = aligner().align((audio, RATE), "se- seven two nine")
+    found = aligner().align((audio, RATE), f"{broken}seven two nine")
     assert (found.status, found.words[0].phones[0].phone) == ("match", "s")
     assert times(found.words)[0] == pytest.approx((0.5, 0.72), abs=0.07)
     assert found.words[1].start == pytest.approx(1, abs=0.05)

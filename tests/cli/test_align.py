@@ -59,7 +59,7 @@ def test_a_folder_is_done_in_order_and_its_faults_are_named(summit, corpus):
     assert [result["file"] for result in results] == list(map(str, (*good, partly, wrong)))
     assert [result["status"] for result in results] == ["match"] * 2 + ["no_match"] * 2
     unsaid = {"word": "tomorrow", "start": None, "end": None, "confidence": 0, "phones": []}
-    assert results[2]["words"][-1] == unsaid | {"optional": False}
+    assert results[2]["words"][-1] == unsaid | {"optional": False, "line": 1}
     assert log.index(f"{wrong}: no_match") < log.index(f"{partly}: no_match")
     assert f"error: {broken}: " in log and f"error: {alone}: " in log
     assert "orphan.txt: no recording" in log
@@ -168,6 +168,26 @@ def test_retimed_subtitles_keep_their_cues(summit, corpus, tmp_path):
     assert tuple(lines[3::3]) == cues and all(line[:7] == "00:00:0" for line in lines[2::3])
 
 
+def test_each_line_of_a_transcript_can_be_a_cue(summit, corpus):
+    audio = corpus("x.flac", "ANN: Turn\u2014on\n\nthe kitchen lights\n")
+    for speakers in "speakers=false", "speakers=true":
+        words = json.loads(summit("align", audio, "format=json", speakers)[1])["words"][-5:]
+        assert [word["line"] for word in words] == [1, 1, 3, 3, 3]
+    rows = [row.split("\t") for row in summit("align", audio, "lines=true")[1].splitlines()]
+    assert [row[2] for row in rows] == ["ANN: Turn\u2014on", "the kitchen lights"]
+    assert float(rows[1][0]) == pytest.approx(words[2]["start"], abs=0.03)
+    for form, mark in ("srt", "-->"), ("ass", "Dialogue:"), ("lrc", "[00:"), ("smil", "<par"):
+        assert summit("align", audio, f"format={form}", "lines=true")[1].count(mark) == 2
+
+
+def test_a_folders_lyrics_and_styled_subtitles_are_retimed(summit, corpus, tmp_path):
+    corpus("a.flac", f"[ti:Lights]\n[00:09.00]{SAID}\n", ".lrc")
+    corpus("b.flac", f"[Script Info]\nDialogue: 0,0:00:09.00,0:00:11.00,A,,0,0,0,,{SAID}", ".ssa")
+    assert summit("align", corpus.folder, "retime=true", f"out={tmp_path / 'out'}")[0] == 0
+    assert (tmp_path / "out/a.lrc").read_text().startswith("[ti:Lights]\n[00:00.")
+    assert "Dialogue: 0,0:00:00." in (tmp_path / "out/b.ssa").read_text()
+
+
 def test_a_report_lists_the_doubtful_files_and_replaces_only_a_report(summit, corpus, tmp_path):
     corpus("good.flac"), corpus("partly.flac", f"{SAID} tomorrow"), corpus("wrong.flac", "geese")
     command = ("align", corpus.folder, f"report={tmp_path / 'review.html'}")
@@ -193,6 +213,10 @@ def test_a_report_lists_the_doubtful_files_and_replaces_only_a_report(summit, co
         ([".", "out=x.txt"], "out= is not a folder"),
         (["x.flac", "retime=true"], "x.txt: this has no cues to retime"),
         (["x.flac", "retime=true", "format=json"], "retime=true cannot give json"),
+        (["x.flac", "lines=true", "format=ctm"], "lines=true cannot give ctm"),
+        (["x.flac", "lines=false", "format=smil"], "lines=false cannot give smil"),
+        (["x.flac", "track=2"], "x.flac: has no sound track '2'"),
+        (["x.flac", "channel=2"], "x.flac: has no channel '2'"),
         (["x.flac", "report=x.txt", "overwrite=true"], "x.txt: this is an input"),
         (["x.flac", "phones=sampa"], "Choose from model, arpabet, ipa"),
         ([".", "fromat=json"], "The nearest is 'format'"),

@@ -1,17 +1,19 @@
 """Decoding through ffmpeg, for the formats that libsndfile does not read."""
 
+import json
 import logging
 import re
 import shutil
 import subprocess
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedReader
 from pathlib import Path
 from typing import BinaryIO, cast
 
 from summit_fst.errors import SummitError
+from summit_fst.formats.audio.tracks import Track, tracks_of
 from summit_fst.formats.shell import quoted
 
 log = logging.getLogger(__name__)
@@ -29,19 +31,44 @@ _KEEP_CLOCK = "aresample=async=1:first_pts=0:min_comp=0.02"
 # An MPEG stream's clock starts with the first track that is in use, so the picture must be used.
 _MPEG_STREAM = re.compile(rb"(?:.{4})?G|\x00\x00\x01\xba", re.DOTALL)
 _USE_PICTURE = ("-map", "0:a:0", "-map", "0:v:0?", "-c", "copy", "-t", "0", "-f", "null", "-")
+_GUARDED = ("-v", "error", "-protocol_whitelist", "file", "-format_whitelist", _CONTAINERS)
 
 
-def _command(program: str, file: Path, start: float, end: float | None) -> list[str]:
+def _tracks(program: str, file: Path) -> list[Track]:
+    """Where ffprobe cannot tell, there is one, and ffmpeg will say what is wrong with it."""
+    beside = shutil.which("ffprobe", path=Path(program).parent) or shutil.which("ffprobe")
+    if beside is None:
+        return [Track()]
+    command = [beside, *_GUARDED, "-select_streams", "a", "-show_streams", "-of", "json"]
+    done = subprocess.run(
+        [*command, f"file:{file.resolve()}"], stdin=subprocess.DEVNULL, capture_output=True
+    )
+    try:
+        return tracks_of(json.loads(done.stdout.decode(errors="replace"))["streams"]) or [Track()]
+    except (ValueError, KeyError):
+        return [Track()]
+
+
+def _command(program: str, file: Path, track: Track, start: float, end: float | None) -> list[str]:
     with file.open("rb") as stream:
         opening = stream.read(5)
     can_seek = opening[:4] not in (b"NIST", b"ajkg")  # Shorten has no index.
     seek = ["-ss", f"{start:.6f}"] if start else []
-    command = [program, "-nostdin", "-v", "error"]
-    command += ["-protocol_whitelist", "file", "-format_whitelist", _CONTAINERS]
+    command = [program, "-nostdin", *_GUARDED]
     source = ["-i", f"file:{file.resolve()}"]
     command += seek + source if can_seek else source + seek
     command += [] if end is None else ["-t", f"{end - start:.6f}"]
-    command += ["-map", "0:a:0", "-af", _KEEP_CLOCK, "-c:a", "pcm_f32le", "-f", "wav", "pipe:1"]
+    command += [
+        "-map",
+        f"0:a:{track.number - 1}",
+        "-af",
+        _KEEP_CLOCK,
+        "-c:a",
+        "pcm_f32le",
+        "-f",
+        "wav",
+        "pipe:1",
+    ]
     return [*command, *(_USE_PICTURE if _MPEG_STREAM.match(opening) else ())]
 
 
@@ -60,9 +87,14 @@ def _check_outcome(status: int, complaint: str, name: str) -> None:
 
 @contextmanager
 def converted_to_wav(
-    stream: BinaryIO, file: Path | None, name: str, start: float, end: float | None
-) -> Iterator[BufferedReader]:
-    """A stretch of the first sound track, as a piped WAV that is to be read to its end.
+    stream: BinaryIO,
+    file: Path | None,
+    name: str,
+    start: float,
+    end: float | None,
+    choose: Callable[[list[Track]], Track],
+) -> Iterator[tuple[BufferedReader, Track]]:
+    """A stretch of one sound track, as a piped WAV that is to be read to its end.
 
     `file` holds `stream`, if any does.
     """
@@ -81,12 +113,13 @@ def converted_to_wav(
             with file.open("wb") as copy:
                 shutil.copyfileobj(stream, copy)
         complaints = stack.enter_context(tempfile.TemporaryFile())  # A full pipe would stall it.
-        command = _command(program, file, start, end)
+        track = choose(_tracks(program, file))
+        command = _command(program, file, track, start, end)
         with subprocess.Popen(
             command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=complaints
         ) as process:
             try:
-                yield cast(BufferedReader, process.stdout)
+                yield cast(BufferedReader, process.stdout), track
             except BaseException:
                 process.kill()
                 raise

@@ -1,6 +1,7 @@
 """Audio files of any format, which is told from their bytes and never from their names."""
 
 import io
+import logging
 import math
 import os
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +17,8 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.audio.headers import is_bare_gsm, readable_to_its_end
 from summit_fst.formats.audio.samples import Mixer, checked_rate, full_scale, prepare_samples
 from summit_fst.formats.audio.sndfile import Sound
+from summit_fst.formats.audio.surround import centre_of_file, centre_of_layout, has_sound
+from summit_fst.formats.audio.tracks import Selection, Track, chosen_track, note_choice
 
 __all__ = [
     "audio_blocks",
@@ -28,6 +31,8 @@ __all__ = [
 
 _MIXED_SECONDS = 64  # The channels of a shorter file are judged over all of it.
 _UNKNOWN_FRAMES = 1 << 39  # A stream of unknown length is said to have more.
+_LIKELIEST = Selection()
+_log = logging.getLogger(__name__)
 
 
 def _any_length(seconds: float) -> None:
@@ -41,6 +46,8 @@ class _Request(NamedTuple):
     end: float | None = None
     check: Callable[[float], None] = _any_length
     mixes: bool = True
+    selection: Selection = _LIKELIEST
+    explains: bool = False  # what it has chosen, which is not to be said again for each excerpt
 
 
 def _resampled(blocks: Iterable[np.ndarray], own_rate: int, rate: int) -> Iterator[np.ndarray]:
@@ -53,16 +60,45 @@ def _resampled(blocks: Iterable[np.ndarray], own_rate: int, rate: int) -> Iterat
         yield resampler.resample_chunk(block[:0], last=True)
 
 
-def _mixed(blocks: Iterable[np.ndarray], request: _Request) -> Iterator[np.ndarray]:
-    mix, waiting = Mixer(request.rate).mono if request.mixes else np.asarray, []
+def _gathered(blocks: Iterable[np.ndarray], request: _Request) -> Iterator[np.ndarray]:
+    waiting = []
     for block in blocks:
         full_scale(block, request.name)  # It refuses NaN.
         waiting.append(block)
         if sum(map(len, waiting)) >= _MIXED_SECONDS * request.rate:
-            yield mix(np.concatenate(waiting))
+            yield np.concatenate(waiting)
             waiting = []
-    if waiting:
-        yield mix(np.concatenate(waiting))
+    if any(map(len, waiting)):
+        yield np.concatenate(waiting)
+
+
+def _mixed(
+    blocks: Iterable[np.ndarray], request: _Request, centre: int | None
+) -> Iterator[np.ndarray]:
+    """A `centre` channel stands for all, wherever it has sound."""
+    wanted, mixer, explains = request.selection.channel, Mixer(request.rate), request.explains
+    centre = centre if wanted is None else None
+    for block in _gathered(blocks, request):
+        if centre is not None and centre < block.shape[1] and has_sound(block, centre):
+            if explains:
+                _log.info(
+                    "%s: the centre channel is used. To align all, give channel=all.", request.name
+                )
+            block, explains = block[:, [centre]], False
+        elif wanted not in (None, "all"):
+            block = block[:, [_channel_place(str(wanted), block.shape[1], request.name)]]
+        if request.mixes:
+            yield mixer.mono(block)
+        else:
+            yield block if centre is None else mixer.mono(block)[:, None]
+
+
+def _channel_place(wanted: str, count: int, name: str) -> int:
+    if wanted not in (numbers := [str(number + 1) for number in range(count)]):
+        raise SummitError(
+            f"has no channel '{wanted}'", f"Choose from {', '.join(numbers)} and all.", name
+        )
+    return numbers.index(wanted)
 
 
 def _sound(stream: BinaryIO, name: str) -> Sound:
@@ -76,8 +112,11 @@ def _stated_seconds(sound: Sound) -> float | None:
 
 
 def _by_libsndfile(stream: BinaryIO, request: _Request) -> Iterator[np.ndarray]:
-    name, rate, start, end, check, _ = request
+    name, rate, start, end, check = request[:5]
     with _sound(stream, name) as sound:
+        chosen_track([Track()], request.selection, name)
+        # Kept apart, the channels of a file of sound alone may each be a speaker's.
+        centre = centre_of_file(stream, sound.format, sound.channels) if request.mixes else None
         own_rate = checked_rate(sound.samplerate, name)
         check(_stated_seconds(sound) or 0.0)
         first = round(start * own_rate)
@@ -90,16 +129,26 @@ def _by_libsndfile(stream: BinaryIO, request: _Request) -> Iterator[np.ndarray]:
             )
         if 0 < first < last:
             sound.skip(first)
-        yield from _resampled(sound.following(last - first), own_rate, rate)
+        yield from _mixed(
+            _resampled(sound.following(last - first), own_rate, rate), request, centre
+        )
 
 
 def _by_ffmpeg(stream: BinaryIO, file: Path | None, request: _Request) -> Iterator[np.ndarray]:
     from summit_fst.formats.audio.ffmpeg import converted_to_wav
     from summit_fst.formats.audio.piped import PipedAudio
 
-    with converted_to_wav(stream, file, request.name, request.start, request.end) as pipe:
-        audio = PipedAudio(pipe, request.name)
-        yield from _resampled(audio.blocks(), audio.rate, request.rate)
+    def choose(tracks: list[Track]) -> Track:
+        chosen = chosen_track(tracks, request.selection, request.name)
+        if request.explains and request.selection.track is None:
+            note_choice(chosen, tracks, request.name)
+        return chosen
+
+    name, rate, start, end = request[:4]
+    with converted_to_wav(stream, file, name, start, end, choose) as (pipe, track):
+        audio = PipedAudio(pipe, name)
+        blocks = _resampled(audio.blocks(), audio.rate, rate)
+        yield from _mixed(blocks, request, centre_of_layout(track.layout))
 
 
 def _decode(stream: BinaryIO, file: Path | None, request: _Request) -> Iterator[np.ndarray]:
@@ -107,12 +156,14 @@ def _decode(stream: BinaryIO, file: Path | None, request: _Request) -> Iterator[
         return
     given = 0
     with suppress(soundfile.SoundFileError):
-        for block in _mixed(_by_libsndfile(stream, request), request):
+        for block in _by_libsndfile(stream, request):
             given += len(block)
             yield block
         return
     # libsndfile may have given up at some damage in the middle, which ffmpeg can pass.
-    for block in _mixed(_by_ffmpeg(stream, file, request), request):
+    if given and not request.mixes and request.selection.channel is None:
+        request = request._replace(selection=request.selection._replace(channel="all"))
+    for block in _by_ffmpeg(stream, file, request):
         yield block[given:]
         given = max(given - len(block), 0)
 
@@ -144,7 +195,11 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, Path | None]]:
 
 
 def audio_blocks(
-    path: Path, rate: int, check: Callable[[float], None], mixes: bool = True
+    path: Path,
+    rate: int,
+    check: Callable[[float], None],
+    mixes: bool = True,
+    selection: Selection = _LIKELIEST,
 ) -> Iterator[np.ndarray]:
     """A recording in mono blocks of about a minute, at the file's own scale.
 
@@ -152,9 +207,8 @@ def audio_blocks(
     Without `mixes`, a block is frames by channels.
     """
     with _opened(path) as (stream, file):
-        yield from _checked_blocks(
-            stream, file, _Request(str(path), rate, check=check, mixes=mixes)
-        )
+        request = _Request(str(path), rate, 0.0, None, check, mixes, selection, explains=True)
+        yield from _checked_blocks(stream, file, request)
 
 
 def joined_blocks(blocks: Iterable[np.ndarray]) -> np.ndarray:
@@ -168,7 +222,11 @@ def joined_blocks(blocks: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def read_audio(
-    path: Path, rate: int = 16000, start: float = 0.0, end: float | None = None
+    path: Path,
+    rate: int = 16000,
+    start: float = 0.0,
+    end: float | None = None,
+    selection: Selection = _LIKELIEST,
 ) -> np.ndarray:
     """Mono float32 samples, full scale 1, from `start` to `end` seconds or the file's end."""
     if not 0 <= start <= (start if end is None else end) < math.inf:
@@ -178,7 +236,7 @@ def read_audio(
             path,
         )
     with _opened(path) as (stream, file):
-        request = _Request(str(path), checked_rate(rate), start, end)
+        request = _Request(str(path), checked_rate(rate), start, end, selection=selection)
         return joined_blocks(_decode(stream, file, request))
 
 

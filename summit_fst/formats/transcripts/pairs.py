@@ -12,8 +12,8 @@ from typing import NamedTuple
 from summit_fst.errors import SummitError
 
 _PLAIN = (".txt", ".lab")
-_SUBTITLES = (".srt", ".vtt")
-_REFUSED = (".trs", ".exb", ".flk", ".ttml", ".dfxp", ".ass", ".ssa", ".docx", ".doc", ".rtf")
+_SUBTITLES = (".srt", ".vtt", ".ass", ".ssa", ".lrc")
+_REFUSED = (".trs", ".exb", ".flk", ".ttml", ".dfxp", ".docx", ".doc", ".rtf")
 # Of two, the first is used. One that is refused by name says more than "no transcript" would.
 TRANSCRIPT_SUFFIXES = (
     *(*_PLAIN, ".textgrid", *_SUBTITLES, ".eaf", ".cha", ".stm", ".json", ".tsv", ".csv"),

@@ -3,11 +3,12 @@
 import json
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from summit_fst.formats.transcripts.ctm import Timed, ctm_lines
 from summit_fst.formats.transcripts.mismatches import mismatches
+from summit_fst.formats.transcripts.subtitles.lines import spoken_lines
 from summit_fst.formats.transcripts.textgrid import textgrid_text
 from summit_fst.result import AlignedWord, Alignment, Hit, Result, Word
 
@@ -83,6 +84,16 @@ def as_table(file: str | None, alignment: Alignment) -> str:
         speaker = [" ".join((word.speaker or "-").split())] if alignment.speakers else []
         lines.append(file_cell(file) + "\t".join([*times, word.word, *speaker]) + "\n")
     return "".join(lines)
+
+
+def lines_as_table(file: str | None, lines: Sequence[str], alignment: Alignment) -> str:
+    """As `as_table`, but with a row for each of the transcript's `lines` that has words."""
+    rows = (
+        AlignedWord(" ".join(own.text.split()), start, end, 0.0, (), speaker=own.speaker)
+        for own, speech in spoken_lines(lines, alignment)
+        for start, end in [(speech.start, speech.end) if speech else (None, None)]
+    )
+    return as_table(file, replace(alignment, words=tuple(rows)))
 
 
 def hits_as_json(file: str, hits: Sequence[Hit]) -> str:

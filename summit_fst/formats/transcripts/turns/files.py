@@ -5,8 +5,8 @@ from pathlib import Path
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.text.files import read_text
+from summit_fst.formats.transcripts.subtitles.files import read_subtitles
 from summit_fst.formats.transcripts.turns.chat import read_chat
-from summit_fst.formats.transcripts.turns.cues import read_cues
 from summit_fst.formats.transcripts.turns.elan import read_elan
 from summit_fst.formats.transcripts.turns.praat import read_textgrid
 from summit_fst.formats.transcripts.turns.prose import read_prose, read_stamped
@@ -28,7 +28,6 @@ _REFUSED = (
     (rf"{_PROLOGUE}<(?:tt:)?tt[\s>]", "TTML subtitles", "Save them as SRT or WebVTT."),
     (r"\s*<(?i:SAMI)>", "SAMI subtitles", _TO_SRT),
     (r"\s*<\?xml\b", "XML of a kind that is not known", _EXPORT),
-    (r"\s*\[Script Info\]", "SubStation Alpha subtitles", _TO_SRT),
     (r"\s*Scenarist_SCC", "Scenarist captions", _TO_SRT),
     (r"\s*\{\d+\}\{\d+\}", "MicroDVD subtitles", _TO_SRT),
     (r'\s*"Praat chronological', "a chronological TextGrid", "Save it from Praat as a text file."),
@@ -54,7 +53,7 @@ def read_transcript(path: Path, recording: str | None = None) -> Transcript:
         read_textgrid(text, path)
         or read_chat(text, path)
         or read_whisper(text, path)
-        or read_cues(text)
+        or read_subtitles(text, path)
         or read_stm(text, path, recording)
         or read_table(text, path)
         or read_labels(text)

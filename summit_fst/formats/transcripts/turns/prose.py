@@ -45,7 +45,7 @@ def named_turns(text: str, speaker: str | None = None) -> list[Turn]:
 
 
 def read_prose(text: str) -> Transcript:
-    return of_turns(named_turns(text))._replace(text=text)
+    return of_turns(named_turns(text))._replace(text=text, lines=tuple(text.split("\n")))
 
 
 def read_stamped(text: str) -> Transcript | None:

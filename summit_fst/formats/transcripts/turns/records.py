@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
+from summit_fst.formats.transcripts.subtitles.records import Subtitles
 
 NAME = (  # such as `Ann`, `Speaker 2`, `spk_0` or `Dr. Jo van Dyke`
     r"(?:(?:speaker|spk)[ _]?\d+|[^\W\d_a-z][\w.'-]{0,30}"
@@ -29,7 +30,8 @@ class Transcript(NamedTuple):
     turns: tuple[Turn, ...]
     speakers: tuple[str, ...]  # in the file's order, with any who say nothing
     is_rough: bool = False  # Its times may be a second off, or have drifted altogether.
-    subtitles: str = ""  # the file's whole text, if it is SRT or WebVTT
+    subtitles: Subtitles | None = None  # if it is that, or lyrics
+    lines: tuple[str, ...] = ()  # those of plain text, even if blank; otherwise its cues or turns
 
 
 def of_turns(
@@ -37,7 +39,8 @@ def of_turns(
 ) -> Transcript:
     kept = tuple(_tidied(turn) for turn in turns if turn.text.strip())
     names = dict.fromkeys([*speakers, *(turn.speaker for turn in kept if turn.speaker)])
-    return Transcript("\n".join(turn.text for turn in kept), kept, tuple(names), is_rough)
+    lines = tuple(turn.text for turn in kept)
+    return Transcript("\n".join(lines), kept, tuple(names), is_rough, None, lines)
 
 
 def _tidied(turn: Turn) -> Turn:

@@ -41,6 +41,8 @@ KINDS = {
     "whisper": json.dumps({"text": "go on stop it", "segments": SEGMENTS}),
     "vtt": "WEBVTT\n\n00:01.000 --> 00:04.000\n<v Ann>go on\n\n"
     "00:04.000 --> 00:06.000\nBob: stop it",
+    "ass": "[Script Info]\n[Events]\nDialogue: 0,0:00:04.00,0:00:06.00,A,Bob,0,0,0,,stop\\Nit\n"
+    "Dialogue: Marked=0,0:00:01.00,0:00:04.00,A,Ann,0,0,0,,{\\i1}go on",
     "sbv": "0:00:01.000,0:00:04.000\n>> Ann: go on\n\n0:00:04.000,0:00:06.000\n>> Bob: stop it\n",
     "seconds": "[1.00s -> 4.00s] [Ann]: go on\n[4.00s -> 6.00s] [Bob]: stop it",
     "stamps": "[00:01 - 00:04] Ann: go on\n[00:04 - 00:06] Bob: stop\nit\n",
@@ -129,7 +131,7 @@ def test_whispers_kin_are_read(read, document):
         ("ooBinaryFile\bTextGrid", "a binary Praat file"),
         ("speaker,start,end\nAnn,1,2", "no column has the words"),
         ("<basic-transcription>", "an EXMARaLDA file"),
-        ("[Script Info]\nTitle: x", "SubStation Alpha"),
+        ("{1}{25}go", "MicroDVD"),
         ("SPEAKER x 1 0.0 1.0 <NA> <NA> a <NA> <NA>", "RTTM"),
         ("x 1 0.50 0.20 go\nx 1 0.70 0.20 on\n", "a CTM file"),
         ('{"jobName": "x", "results": {}}', "Amazon Transcribe's JSON"),

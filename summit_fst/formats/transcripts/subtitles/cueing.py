@@ -1,57 +1,31 @@
-"""An alignment as subtitles: SubRip (SRT) and WebVTT."""
+"""Divides the words of an alignment into new cues."""
 
-import html
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby, pairwise
 
 from summit_fst.formats.transcripts.ctm import Timed
+from summit_fst.formats.transcripts.subtitles.records import Caption
+from summit_fst.formats.transcripts.subtitles.timing import LONGEST, shown_until
+from summit_fst.formats.transcripts.words import tokens
 from summit_fst.result import AlignedWord, Alignment
 
 _LINE_LETTERS = 42
-_SHORTEST, _LONGEST, _LINGER = 1.0, 7.0, 0.3  # seconds on the screen; after the last word
 _PARTING_PAUSE = 1.0
 _MOST_UNHEARD = 3  # So few words were probably said unclearly; more were not said.
 _CLOSERS = r"[\"'\u2019\u201d\u00bb)\]]*"
-_SENTENCE_END = re.compile(rf"[.!?\u2026]{_CLOSERS}$")
-_CLAUSE_END = re.compile(rf"[,;:\u2013\u2014-]{_CLOSERS}$")
-_SHORTENED = re.compile(r"\W*(?:Mrs?|Ms|Dr|Prof|St|Mt|No|vs|[A-HJ-Z]|(?:\w\.)+\w)\.", re.IGNORECASE)
-_LEANS_FORWARD = re.compile(r"(?i)an?|the|of|to|in|on|at|for|with|and|or|but|my|his|their|our|your")
+_SENTENCE_END = re.compile(rf"[.!?\u2026]{_CLOSERS} ?$")
+_CLAUSE_END = re.compile(rf"[,;:\u2013\u2014-]{_CLOSERS} ?$")
+_SHORTENED = re.compile(
+    r"\W*(?:Mrs?|Ms|Dr|Prof|St|Mt|No|vs|[A-HJ-Z]|(?:\w\.)+\w)\. ?", re.IGNORECASE
+)
+_LEANS_FORWARD = re.compile(
+    r"(?i)(an?|the|of|to|in|on|at|for|with|and|or|but|my|his|their|our|your) "
+)
 
 
-def srt_text(alignment: Alignment) -> str:
-    blocks = []
-    for number, (speaker, (text, start, end)) in enumerate(_voiced_cues(alignment), 1):
-        named = (f"{speaker}: {text}" if speaker else text).replace("-->", "->")
-        blocks.append(f"{number}\n{clock(start, ',')} --> {clock(end, ',')}\n{named}\n\n")
-    return "".join(blocks)
-
-
-def vtt_text(alignment: Alignment) -> str:
-    blocks = ["WEBVTT\n\n"]
-    for speaker, (text, start, end) in _voiced_cues(alignment):
-        voice = f"<v {html.escape(speaker, quote=False)}>" if speaker else ""
-        body = voice + html.escape(text, quote=False)
-        blocks.append(f"{clock(start, '.')} --> {clock(end, '.')}\n{body}\n\n")
-    return "".join(blocks)
-
-
-def clock(seconds: float, point: str) -> str:
-    minutes, milliseconds = divmod(round(seconds * 1000), 60_000)
-    return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}".replace(".", point)
-
-
-def shown_until(start: float, end: float, following: float) -> float:
-    """A cue lingers after its speech, but not into the `following` one."""
-    return max(end, min(max(end + _LINGER, start + _SHORTEST), following))
-
-
-def cues(alignment: Alignment) -> list[Timed]:
+def cues(alignment: Alignment) -> list[Caption]:
     """At most two lines each, and never more than one sentence or one speaker."""
-    return [cue for _, cue in _voiced_cues(alignment)]
-
-
-def _voiced_cues(alignment: Alignment) -> list[tuple[str | None, Timed]]:
     labelled = zip(_with_punctuation(alignment), alignment.words, strict=True)
     parts = [
         (speaker, part)
@@ -63,28 +37,34 @@ def _voiced_cues(alignment: Alignment) -> list[tuple[str | None, Timed]]:
     parts.sort(key=lambda item: item[1][0].start)
     limits = [*(part[0].start for _, part in parts), alignment.duration][1:]
     return [
-        (
+        Caption(
+            "\n".join(_lines(own)),
+            own[0].start,
+            shown_until(own[0].start, own[-1].end, limit),
             speaker,
-            Timed(
-                "\n".join(_lines(own)), own[0].start, shown_until(own[0].start, own[-1].end, limit)
-            ),
         )
         for (speaker, own), limit in zip(parts, limits, strict=True)
     ]
 
 
 def _with_punctuation(alignment: Alignment) -> list[str]:
-    """Each word, with the marks that stand alone after it, or before it if they open something."""
+    """Each word, with the marks after it, or before it if they open something.
+
+    A label ends in a space wherever the text has one.
+    """
     labels: list[str] = []
-    opening, words = "", alignment.words
-    for token in alignment.text.split():
+    opening, words, text = "", alignment.words, f"{alignment.text} "
+    for token, first, stop in tokens(text):
+        spaced = token + " " * text[stop].isspace()
         if len(labels) < len(words) and token == words[len(labels)].word:
-            labels.append(opening + token)
+            labels.append(opening + spaced)
             opening = ""
-        elif not labels or (_ends_sentence(labels[-1]) and len(labels) < len(words)):
-            opening += f"{token} "
+        elif not labels or (
+            _ends_sentence(labels[-1]) and len(labels) < len(words) and text[first - 1].isspace()
+        ):
+            opening += spaced
         else:
-            labels[-1] += f" {token}"
+            labels[-1] += spaced
     return labels
 
 
@@ -106,7 +86,7 @@ def _shown(labelled: Iterable[tuple[str, AlignedWord]]) -> list[list[Timed]]:
                 shown += [Timed(early, word.start, word.start) for early in waiting]
                 shown.append(Timed(label, word.start, word.end))
                 waiting = []
-            elif is_open and not label.endswith(":"):
+            elif is_open and not label.endswith(": "):
                 shown.append(Timed(label, shown[-1].end, shown[-1].end))
             else:
                 waiting = [] if _ends_sentence(label) and not word.optional else [*waiting, label]
@@ -130,7 +110,7 @@ def _passages(words: Sequence[Timed]) -> Iterator[Sequence[Timed]]:
 
 
 def _joined(words: Sequence[Timed]) -> str:
-    return " ".join(word.label for word in words)
+    return "".join(word.label for word in words).rstrip()
 
 
 def _aptness(words: Sequence[Timed], place: int) -> float:
@@ -156,7 +136,7 @@ def _lines(words: Sequence[Timed]) -> list[str]:
 def _divided(words: Sequence[Timed]) -> list[Sequence[Timed]]:
     fits = max(map(len, _lines(words))) <= _LINE_LETTERS
     places = [p for p in range(1, len(words)) if words[0].start < words[p].start < words[-1].end]
-    if not places or (fits and words[-1].end - words[0].start <= _LONGEST):
+    if not places or (fits and words[-1].end - words[0].start <= LONGEST):
         return [words]
     place = max(places, key=lambda place: _aptness(words, place))
     return _divided(words[:place]) + _divided(words[place:])

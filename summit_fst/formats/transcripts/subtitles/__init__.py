@@ -1,0 +1,1 @@
+"""Subtitles and lyrics: reading them, mending their times, and making new ones."""
