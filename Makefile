@@ -26,7 +26,7 @@ platforms: $(VENV)/dev-installed
 	.ci/wheel $(BIN)
 
 grammars: setup
-	set -e; for grammar in $(filter-out %.sentences,$(wildcard grammars/*)); do \
+	set -e; for grammar in $(filter-out %.sentences %/parts,$(wildcard grammars/*)); do \
 	  $(BIN)/summit compile $$grammar out=build/$${grammar%.*}.graph; done
 
 bench: speech-data $(VENV)/bench-installed

@@ -124,7 +124,7 @@ def test_the_commands_of_the_grammars_page_run(summit, clips, tmp_path, monkeypa
     Path("fan.jsgf").write_text(grammar)
     Path("examples.txt").write_text("what is the weather in Boston\nwill it rain\n")
     Path("cities.txt").write_text("Boston\nDenver\n")
-    for name in ("order.wav", "question.wav"):
+    for name in ("order.wav", "question.wav", "code.wav"):
         shutil.copy(clips / "lights.flac", name)
     examples = commands("".join(others))
     assert len(examples) > 4
@@ -132,6 +132,17 @@ def test_the_commands_of_the_grammars_page_run(summit, clips, tmp_path, monkeypa
         if shutil.which("dot") or not any(word.startswith("draw=") for word in words):
             status, _, errors = summit(*words)
             assert status == 0, errors
+
+
+def test_the_example_of_a_checked_code_picks_among_the_alternatives(clips, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copy(clips / "digits.flac", "card.wav")
+    exec(next(block for block in blocks("docs/grammars.md") if "Luhn" in block), names := {})
+    result = names["Recognizer"]("builtin:digits?length=4", nbest=3).recognize("card.wav")
+    second = result.alternatives[0].entities[0].value
+    assert names["first_valid"](result, str.isdigit) == "4729" != second
+    assert names["first_valid"](result, lambda code: code != "4729") == second
+    assert [last for last in range(10) if names["has_check_digit"](f"7992739871{last}")] == [3]
 
 
 def test_the_grammars_of_the_pages_on_meaning_mean_what_they_say():

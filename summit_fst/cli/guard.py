@@ -21,6 +21,8 @@ class _StandardError(logging.Handler):
     _last = ""
 
     def emit(self, record: logging.LogRecord) -> None:
+        if hasattr(record, "is_progress") and not (sys.stderr and sys.stderr.isatty()):
+            return
         message = record.getMessage()
         if record.levelno != logging.WARNING:
             _tell(message)

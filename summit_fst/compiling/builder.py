@@ -8,7 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from summit_fst.compiling.notices import ADD_WORDS, guessed, left_out
+from summit_fst.compiling.progress import Report, counted_words
 from summit_fst.compiling.pronouncing import pronouncer_for
+from summit_fst.compiling.spelled_names import PARTS, with_names, with_stand_ins
 from summit_fst.conf.schema import Config
 from summit_fst.errors import SummitError
 from summit_fst.formats.language.arpa import NGrams
@@ -48,9 +50,10 @@ class GraphBuilder:
         config: Config,
         own_words: Lexicon | None = None,
         notices: Sequence[str] = (),
+        report: Report = lambda step: None,
     ) -> None:
         """The pronunciations in `own_words` replace the model's. Each graph gets `notices`."""
-        self._notices = tuple(notices)
+        self._notices, self._report = tuple(notices), report
         self._model, self._config, self._own_words = model, config, own_words or {}
 
     def from_network(self, network: WordNetwork) -> CompiledGraph:
@@ -62,6 +65,7 @@ class GraphBuilder:
 
     def from_ngrams(self, ngrams: NGrams, classes: WordClasses | None = None) -> CompiledGraph:
         """The bigram goes into the arcs, and any higher order into the second pass."""
+        self._report("laying out the n-gram")
         lexicons = (self._own_words, self._model.lexicon)
         empty = unfilled_classes(ngrams.words, classes or {}, lexicons)
         classes = {**dict.fromkeys(empty, ()), **(classes or {})}
@@ -79,10 +83,11 @@ class GraphBuilder:
     def free_text(self) -> CompiledGraph:
         """A part with the model's own n-gram and lexicon, which all grammars share."""
         ngrams = phrase_ngrams(self._model.ngrams())
+        self._report("laying out the n-gram of free text")
         first = with_every_ending(
             backoff_machine(ngrams, min(_FIRST_PASS_ORDER, len(ngrams.orders)))
         )
-        plain = GraphBuilder(self._model, self._config)
+        plain = GraphBuilder(self._model, self._config, report=self._report)
         graph = plain._compile(ngram_network(first, ngrams.words, {}), is_part=True)
         return replace(graph, rescoring=_rescoring(first, ngrams), notices=())
 
@@ -102,11 +107,14 @@ class GraphBuilder:
         return replace(self._compile(network, grammar, is_outline), grammar=grammar.to_json())
 
     def _network(self, grammar: Grammar, limits: GrammarLimits) -> WordNetwork:
-        network = self._within_limits(grammar_network(grammar, limits), self._most_steps)
+        self._report("expanding the rules")
+        written = grammar_network(with_stand_ins(grammar), limits)
+        self._report(f"determinizing {len(written.source):,} arcs of words")
+        network = self._within_limits(written, self._most_steps)
         if network is None:
             rule = self._rule_to_blame(grammar, limits)
             raise self._too_large(f"the rule <{rule}>", *grammar.place_of_rule(rule))
-        return network
+        return with_names(network)
 
     @property
     def _most_steps(self) -> int:
@@ -150,14 +158,19 @@ class GraphBuilder:
         model, config = self._model, self._config
         words = dict.fromkeys(token.text for token in network.tokens if token.kind == "word")
         pronouncer = pronouncer_for(words, model, self._own_words)
-        said = {word: pronouncer.pronounce(word) for word in words}
+        said = {word: pronouncer.pronounce(word) for word in counted_words([*words], self._report)}
         written = grammar.word_places if grammar else {}
-        unknown = [word for word in words if not said[word]]
+        # A model with few phones does without some of the words that there are to spell with.
+        parts = {path for path, _ in set(written.values()) if path.absolute().parent == PARTS}
+        spare = {word for word, (path, _) in written.items() if path in parts}
+        unknown = [word for word in words if not said[word] and word_key(word) not in spare]
         if refused := [word for word in unknown if word_key(word) in written]:
             problem = f"the model has no pronunciation for {some(refused)}"
             raise SummitError(problem, ADD_WORDS, *written[word_key(refused[0])])
         guesses = {
-            w: own for w, own in pronouncer.guesses.items() if w in written or not is_outline
+            word: own
+            for word, own in pronouncer.guesses.items()
+            if (word in written or not is_outline) and word not in spare
         }
         notices = [
             *(guessed(w, own[0].phones) for w, own in guesses.items()),
@@ -167,8 +180,10 @@ class GraphBuilder:
             variants(said[token.text], config.phonology.weights) if token.kind == "word" else []
             for token in network.tokens
         ]
+        self._report("building the lexicon's transducer")
         classes = model.acoustics.tying.context_classes()
         compiler = Compiler(
             network.tokens, spoken, model.phonetics(config), classes, is_part=is_part
         )
-        return replace(compiler.compile(network), notices=(*self._notices, *notices))
+        graph = compiler.compile(network, report=self._report)
+        return replace(graph, notices=(*self._notices, *notices))

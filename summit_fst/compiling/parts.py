@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from summit_fst.compiling.spelled_names import names_digest
 from summit_fst.fst.cache import cached_graph
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.fst.seams import joined
@@ -44,7 +45,8 @@ def grammar_graph(
             (inputs, limits, "part", own.to_json()), lambda: builder().part(own, limits)
         )
 
-    main = cached_graph((inputs, limits, outline.to_json() if outline else text), make_main)
+    rules = outline.to_json() if outline else text
+    main = cached_graph((inputs, limits, rules, names_digest(grammar)), make_main)
     names = dict.fromkeys(token.text for token in main.tokens if token.kind == "call")
     parts = {name: own for name in names if (own := part(name))}
     notices = (*main.notices, *(notice for own in parts.values() for notice in own.notices))

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from summit_fst.compiling.notices import gathered
 from summit_fst.compiling.parts import grammar_graph
+from summit_fst.compiling.progress import progress_report
 from summit_fst.conf.schema import Config, PhonologyConfig
 from summit_fst.errors import SummitError
 from summit_fst.formats.language.arpa import NGrams, read_arpa
@@ -97,13 +98,15 @@ class GraphSource:
         return graph
 
     def _compiled(self, model: Model, config: Config) -> CompiledGraph:
+        report = progress_report()
+
         @cache
         def builder() -> "GraphBuilder":
             from summit_fst.compiling.builder import GraphBuilder  # Only now is pynini needed.
 
             faults: list[SummitError] = []
             own_words = own_lexicon(self.lexicon, model.phones, faults.append)
-            return GraphBuilder(model, config, own_words, list(map(str, faults)))
+            return GraphBuilder(model, config, own_words, list(map(str, faults)), report)
 
         lender = model.can_guess or open_model().identity  # The English model lends it words.
         lexicon = self.lexicon

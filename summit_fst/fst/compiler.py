@@ -1,6 +1,6 @@
 """min(C ∘ P ∘ L ∘ G)."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -51,12 +51,18 @@ class Compiler:
             self._phonology = phonology_fst(phonetics, show_kept_rules) if phonetics.rules else None
             self._lexicon = lexicon_fst(tokens, variants, phonetics, is_part)
 
-    def compile(self, network: WordNetwork, minimize: bool = True) -> CompiledGraph:
+    def compile(
+        self,
+        network: WordNetwork,
+        minimize: bool = True,
+        report: Callable[[str], None] = lambda step: None,
+    ) -> CompiledGraph:
         """To be minimized, the network must be deterministic and have no epsilon arcs."""
         labels = network.token + 1
         grammar = from_arrays(
             network.source, network.target, labels, labels, network.cost, network.final_cost
         )
+        report("spelling the words in phones (1 of 4)")
         fst = composed(self._lexicon, grammar)
         if is_empty(fst) and self._is_part:  # Its calls lead nowhere.
             return self._as_arrays(from_arrays([], [], [], [], [], [np.inf]))
@@ -66,10 +72,13 @@ class Compiler:
                 "Give the words' pronunciations with lexicon=PATH.",
             )
         if minimize:
+            report("minimizing (2 of 4)")
             fst = optimized(fst)
+        report("adding the phones' contexts (3 of 4)")
         if self._phonology is not None:
             fst = without_epsilons(composed(self._phonology, fst))
         fst = without_epsilons(composed(self._context.fst, fst))
+        report("minimizing again (4 of 4)")
         return self._as_arrays(optimized(fst) if minimize else fst)
 
     def _as_arrays(self, fst: Fst) -> CompiledGraph:

@@ -12,7 +12,7 @@ from summit_fst.recognition.confidence import dictated_confidences, sentence_sha
 from summit_fst.recognition.courtesies import is_courtesy
 from summit_fst.recognition.doubts import ambiguous_word, doubted_places
 from summit_fst.recognition.ear import Observed
-from summit_fst.recognition.meaning import gist, is_other_speech, understood
+from summit_fst.recognition.meaning import gist, is_other_speech, is_refused, understood
 from summit_fst.recognition.rejection import Evidence, Verdict
 from summit_fst.recognition.rivals import Backdrop
 from summit_fst.result import Alternative, Doubt, Phone, Result, Word
@@ -77,6 +77,8 @@ class Interpreter:
 
         With no `evidence`, nothing is rejected. `confidence` replaces the best sentence's own.
         """
+        if is_refused(hypotheses[0], self.grammar):
+            return Result("no_match")
         if is_other_speech(hypotheses[0]):
             return Result("no_match" if evidence and evidence.heard_speech else "no_speech")
         costs = [hypothesis.cost for hypothesis in hypotheses]
@@ -133,7 +135,8 @@ class Interpreter:
                 for other in range(place + 1, rivals)
                 if sounds[other] == sounds[place] or meanings[other] == meanings[place]
             )
-            listed.append(replace(alternative, confidence=round(float(chance), _DECIMALS)))
+            if not is_refused(hypotheses[place], self.grammar):
+                listed.append(replace(alternative, confidence=round(float(chance), _DECIMALS)))
         return tuple(listed)
 
     def _timed(

@@ -61,6 +61,10 @@ def is_other_speech(hypothesis: Hypothesis) -> bool:
     return all(word.token.text == UNKNOWN_SPEECH.label for word in hypothesis.words)
 
 
+def is_refused(hypothesis: Hypothesis, grammar: Grammar | None) -> bool:
+    return grammar is not None and grammar.refuses([word.token.text for word in hypothesis.words])
+
+
 def gist(sentence: Alternative, grammar: Grammar | None) -> object:
     """Equal for two sentences on which a program would act alike, whatever their free text."""
     if grammar is None:

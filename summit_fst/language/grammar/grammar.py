@@ -10,9 +10,10 @@ from summit_fst.language.grammar.document import Place
 from summit_fst.language.grammar.matcher import Matcher, Parse
 from summit_fst.language.grammar.meaning.match import Match, Reader
 from summit_fst.language.grammar.meaning.scripts import Interpreter
+from summit_fst.language.grammar.meaning.values import CHECKERS, ImpossibleValueError
 from summit_fst.language.grammar.skipping import parse_skipping, with_skipped_words
 from summit_fst.language.grammar.storage import Manner, rules_from_json, rules_to_json
-from summit_fst.language.grammar.tree import UNKNOWN_SPEECH, Call, Node, walk
+from summit_fst.language.grammar.tree import UNKNOWN_SPEECH, Call, Node, Tagged, Valued, walk
 from summit_fst.language.grammar.typed_text import spoken_forms, wordings
 
 _REMEMBERED_PARSES = 64
@@ -54,6 +55,13 @@ class Grammar:
                 break
         return self._read(best)
 
+    def refuses(self, words: Sequence[str]) -> bool:
+        """Whether the words fit the rules, and mean what cannot be, such as February 30.
+
+        The graph keeps such sentences, or else the nearest possible one would be heard instead.
+        """
+        return self._checks_values and bool(self._parsed(tuple(words))) and not self.match(words)
+
     @cached_property
     def has_free_text(self) -> bool:
         return any(isinstance(node, Call) for body in self.rules.values() for node in walk(body))
@@ -76,7 +84,15 @@ class Grammar:
     def _read(self, parse: Parse | None) -> Match | None:
         if parse is None or set(parse.words) == {UNKNOWN_SPEECH.label}:
             return None
-        return with_skipped_words(self._reader.read(parse), parse.skipped)
+        try:
+            return with_skipped_words(self._reader.read(parse), parse.skipped)
+        except ImpossibleValueError:
+            return None
+
+    @cached_property
+    def _checks_values(self) -> bool:
+        nodes = (node for body in self.rules.values() for node in walk(body))
+        return any(isinstance(n, Tagged | Valued) and CHECKERS & {*n.converters} for n in nodes)
 
     @cached_property
     def _parsed(self) -> Callable[[tuple[str, ...]], Parse | None]:

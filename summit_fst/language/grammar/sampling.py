@@ -3,7 +3,7 @@
 import random
 from collections.abc import Iterator
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, islice
 from math import exp
 
 from summit_fst.errors import SummitError
@@ -15,6 +15,7 @@ from summit_fst.language.grammar.tree import Call, Choice, Node, Phrase, Referen
 # Recursion may be likelier to grow than to end. After this many steps it takes the shortest way.
 _FREE_STEPS = 1000
 _ANY_TEXT = "something"
+_MOST_DRAWS = 100  # for each sentence, since a grammar may refuse the values of all
 
 
 def sample_sentences(
@@ -61,4 +62,5 @@ def sample_sentences(
             stack += reversed(parts(node, steps < _FREE_STEPS))
         return " ".join(words)
 
-    return (sentence(generator.choice(grammar.rule_names)) for _ in range(n))
+    drawn = (sentence(generator.choice(grammar.rule_names)) for _ in range(_MOST_DRAWS * n))
+    return islice((text for text in drawn if not grammar.refuses(text.split())), n)

@@ -1,5 +1,6 @@
 """Converters: from what was said, and the slots within it, to a value that JSON can hold."""
 
+import calendar
 import json
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +13,10 @@ Parts = Mapping[str, Any]
 # More digits than these are a code, which a float in JavaScript would round.
 _NUMBER = re.compile(r"0|-?[1-9][0-9]{0,14}|(-?(?:0|[1-9][0-9]{0,14})\.[0-9]{1,15})")
 _SECONDS = {"weeks": 604800, "days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
+
+
+class ImpossibleValueError(Exception):
+    """The words fit the rules, but their value cannot be, so they are no sentence."""
 
 
 def plain_value(text: str) -> Any:
@@ -71,9 +76,25 @@ def _voicexml_time(value: Any, parts: Parts) -> str:
     return f"{clock['hour']:02}{clock['minute']:02}{clock.get('period', '?')[0]}"
 
 
+def _check_calendar(parts: Parts) -> None:
+    """A year that was not said may be a leap year, and so may the year 00."""
+    month, day = parts.get("month"), parts.get("day")
+    if month and day and day > calendar.monthrange(parts.get("year") or 2000, month)[1]:
+        raise ImpossibleValueError
+
+
+def _date(value: Any, parts: Parts) -> dict[str, Any]:
+    _check_calendar(parts)
+    return {**parts, **(_clock(value, parts) if "hour" in parts else {})}
+
+
 def _voicexml_date(_: Any, parts: Parts) -> str:
+    """What was not said is left open, and so is the century of a year with two digits."""
+    _check_calendar(parts)
     widths = {"year": 4, "month": 2, "day": 2}
-    return "".join(f"{parts[n]:0{w}}" if n in parts else "?" * w for n, w in widths.items())
+    return "".join(
+        (f"{parts[n]:02}" if n in parts else "").rjust(w, "?") for n, w in widths.items()
+    )
 
 
 def _voicexml_phone(value: Any, parts: Parts) -> str:
@@ -93,20 +114,22 @@ CONVERTERS: dict[str, Callable[[Any, Parts], Any]] = {
     "ordinal": _number,
     "digits": _joined("digits"),
     "letters": _joined("letters"),
+    "code": _joined("code"),
     "answer": lambda _, parts: parts["answer"] == "yes",
     "phone": _voicexml_phone,
     "duration": _duration,
     "money": _money,
-    "date": lambda value, parts: {**parts, **(_clock(value, parts) if "hour" in parts else {})},
+    "date": _date,
     "time": _clock,
     "voicexml_date": _voicexml_date,
     "voicexml_time": _voicexml_time,
     "voicexml_currency": lambda value, _: f"{value['currency'] or ''}{value['amount']:.2f}",
 }
+CHECKERS = frozenset({"date", "voicexml_date"})  # those that raise ImpossibleValueError
 # With no slot around them, these give one entity of this name, in place of those within them.
 GATHERERS = {
     **{name: name for name in ("number", "ordinal", "digits", "letters", "answer", "phone")},
-    **{name: name for name in ("duration", "money")},
+    **{name: name for name in ("duration", "money", "code")},
     **{f"voicexml_{name}": name for name in ("date", "time", "currency")},
 }
 
