@@ -2,13 +2,15 @@
 
 Only the thread that forks lives on in the child, so a lock that another held would never be
 released there, and what it guards would stay half made. A fork therefore waits until it has all
-of the locks below, and until no import that this package began is under way.
+of the locks below, and until no import that this package began is under way. The locks of
+single objects are renewed in the child.
 """
 
 from __future__ import annotations
 
 import _imp
 import concurrent.futures.thread  # noqa: F401 - a hook that it added during a fork would fail
+import gc
 import logging  # noqa: F401 - hooks run last first, and its own would keep others from finishing
 import os
 import sys
@@ -93,20 +95,30 @@ def _after_fork() -> None:
     _forking.held.close()
 
 
-def _renew_cached_properties() -> None:
-    """Up to Python 3.11 each has a lock. A value that was being worked out is worked out again."""
-    for name, module in list(sys.modules.items()):
-        values = list(vars(module).values()) if name.startswith(_PACKAGE) and module else []
-        for kind in (value for value in values if isinstance(value, type)):
-            for member in vars(kind).values():
-                if isinstance(member, cached_property) and "lock" in vars(member):
-                    vars(member)["lock"] = threading.RLock()
+def _own_classes() -> set[type]:
+    modules = [own for name, own in list(sys.modules.items()) if name.startswith(_PACKAGE) and own]
+    values = (value for module in modules for value in list(vars(module).values()))
+    return {own for own in values if isinstance(own, type) and own.__module__.startswith(_PACKAGE)}
+
+
+def _renew_locks_of_objects() -> None:
+    """They guard only values that are worked out once, which the child then works out itself."""
+    holders: list[object] = []
+    for kind in _own_classes():
+        # A cached_property has a lock up to Python 3.11.
+        holders += [own for own in vars(kind).values() if isinstance(own, cached_property)]
+        code = getattr(vars(kind).get("__init__"), "__code__", None)
+        if code and {"Lock", "RLock"} & set(code.co_names):
+            holders += [own for own in gc.get_referrers(kind) if isinstance(own, kind)]
+    makers = {type(make()): make for make in (threading.Lock, threading.RLock)}
+    for attributes in (getattr(holder, "__dict__", {}) for holder in holders):
+        attributes |= {n: makers[type(v)]() for n, v in attributes.items() if type(v) in makers}
 
 
 def _in_child() -> None:
     _after_fork()
     if _forking.has_company:
-        _renew_cached_properties()
+        _renew_locks_of_objects()
 
 
 if hasattr(os, "register_at_fork"):

@@ -70,11 +70,17 @@ def test_while_hydra_composes(child_finishes):
     assert child_finishes(work)
 
 
-def test_while_a_cached_property_is_worked_out(child_finishes, monkeypatch):
+def test_while_an_object_works_out_a_value_under_locks(child_finishes, monkeypatch):
     class Slow:
+        __module__ = "summit_fst.example"
+
+        def __init__(self):
+            self.lock = threading.Lock()
+
         @cached_property
         def value(self):
-            return self.stop()
+            with self.lock:
+                return self.stop()
 
     def work(stop):
         slow.stop = stop
