@@ -1,6 +1,7 @@
 """Files of Home Assistant's sentences, each brought to hassil's full form and then merged."""
 
 import os
+import unicodedata
 from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
@@ -119,8 +120,9 @@ def full_form(content: dict[str, Any], name: str, document: Document) -> dict[st
 
 def _check_languages(contents: Sequence[dict[str, Any]], document: Document) -> None:
     written = [content["language"] for content in contents if content.get("language")]
-    for language in written:
-        if word_key(str(language))[:2] != word_key(str(written[0]))[:2]:
+    codes = [unicodedata.normalize("NFKC", str(language)).lower()[:2] for language in written]
+    for language, code in zip(written, codes, strict=True):
+        if code != codes[0]:
             other = document.place(line_of(written[0])).path
             problem = f"the language is {language}, but that of {other} is {written[0]}"
             raise SummitError(problem, "Give the folder of one language.", None, line_of(language))
