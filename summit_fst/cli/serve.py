@@ -7,6 +7,7 @@ Serves a web page, uploads at /recognize and vosk-server's WebSocket; and Wyomin
   host=ADDRESS        default: 127.0.0.1, which only this machine can reach
   port=N              default: 2700; 0 takes any that is free
   allow_hosts=A,B     other names by which clients know this machine
+  allow_origins=A,B   your own pages that may send audio, such as http://localhost:5173
   token_file=PATH     the token that clients must show; default: $SUMMIT_TOKEN, or none
   wyoming=PORT        also serve speech to text to Home Assistant
   keywords=PATH|PHRASE    and wake words
@@ -43,7 +44,7 @@ from summit_fst.server.options import HOME_GRAMMAR, Home, Language, Options, Set
 _OF_WYOMING = ("keywords", "fallback", "language")
 KEYS = (
     *RECOGNIZER_KEYS,
-    *("host", "port", "allow_hosts", "token_file", "wyoming", *_OF_WYOMING),
+    *("host", "port", "allow_hosts", "allow_origins", "token_file", "wyoming", *_OF_WYOMING),
     *("home_assistant", "home_assistant_token_file", "history", "keep_audio", "partial", "jobs"),
 )
 _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
@@ -76,7 +77,8 @@ def given_options(arguments: Arguments) -> Options:
         partial=arguments.choice("partial", "true", "false") == "true",
         history=arguments.count("history", 50, least=0),
         keep_audio=arguments.choice("keep_audio", "false", "true") == "true",
-        other_hosts=tuple(given.get("allow_hosts", "").replace(",", " ").split()),
+        other_hosts=tuple(_listed(arguments, "allow_hosts")),
+        other_origins=tuple(map(_origin, _listed(arguments, "allow_origins"))),
         token=_token(arguments, "token_file", "SUMMIT_TOKEN"),
         wyoming=_port(arguments, "wyoming", 0) if "wyoming" in given else None,
         language_code=given.get("language", "en"),
@@ -143,6 +145,23 @@ def _address(key: str, value: str, scheme: str, example: str) -> SplitResult:
     except ValueError:
         pass
     raise SummitError(f"{key}= is not a plain address", f"Write it like {example}.")
+
+
+def _listed(arguments: Arguments, key: str) -> list[str]:
+    """An IPv6 address keeps its brackets, and a list loses its own."""
+    values = (re.sub(r"^\[(?![\da-f:]+])(.*)]$", r"\1", v) for v in arguments.repeats.get(key, []))
+    return re.findall(r"""[^\s,"']+""", " ".join(values))
+
+
+def _origin(value: str) -> str:
+    """As a browser sends it: with no path, in small letters, and without its scheme's own port."""
+    example = "http://localhost:5173"
+    parts = _address("allow_origins", value, "http", example)
+    if "*" in value or value == "null" or not parts.netloc.isascii():
+        remedy = f"Name each in full and in ASCII, like {example}."
+        raise SummitError(f"allow_origins= cannot be '{value}'", remedy)
+    usual_port = {"http": ":80", "https": ":443"}.get(parts.scheme, "")
+    return f"{parts.scheme}://{parts.netloc.lower().removesuffix(usual_port)}"
 
 
 def _fallback(arguments: Arguments) -> str | None:

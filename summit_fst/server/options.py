@@ -54,6 +54,7 @@ class Options:
     history: int
     keep_audio: bool
     other_hosts: tuple[str, ...]  # names by which clients may also know the server
+    other_origins: tuple[str, ...]  # whose pages may upload and stream, as browsers write them
     token: str | None = field(repr=False)
     wyoming: int | None
     language_code: str

@@ -2,6 +2,7 @@
 
 from summit_fst.errors import SummitError
 from summit_fst.server.admission import Admission
+from summit_fst.server.assist.handover import Handover
 from summit_fst.server.grammars import Grammars, Offer
 from summit_fst.server.history import Entry, History
 from summit_fst.server.options import Options
@@ -19,6 +20,7 @@ class Service:
         self.grammars = Grammars(options, self.workers)
         self.admission = Admission(options.limits)
         self.history = History(options.history, options.keep_audio)
+        self.handover = Handover()
         self.keywords: tuple[str, ...] = ()
         self.home_state: str | None = None  # how the link to Home Assistant fares, if there is one
 

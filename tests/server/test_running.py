@@ -1,13 +1,16 @@
 """Servers of their own: with tight limits, with files that change, and being stopped."""
 
+import asyncio
 import http.client
 import json
 import os
 import signal
 import socket
 import sys
+from contextlib import closing
 from pathlib import Path
 
+import aiohttp
 import pytest
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from wyoming.asr import Transcript
@@ -29,7 +32,7 @@ from tests.support.serving import (
     texts,
 )
 
-TOKEN = "open-sesame"
+TOKEN, OWN_PAGE = "open-sesame", "http://localhost:5173"
 KEY = f"?token={TOKEN}"
 MENU = """#JSGF V1.0;
 grammar menu;
@@ -42,7 +45,9 @@ MORE = "#JSGF V1.0;\ngrammar more;\npublic <other> = {};\n"
 @pytest.fixture(scope="module")
 def strict():
     limits = "limits.connections=2", "limits.idle_seconds=2"
-    with Server("lights", "wyoming=0", *limits, SUMMIT_TOKEN=TOKEN) as server:
+    with Server(
+        "lights", "wyoming=0", f"allow_origins={OWN_PAGE}", *limits, SUMMIT_TOKEN=TOKEN
+    ) as server:
         yield server
     assert TOKEN not in server.log
 
@@ -68,6 +73,35 @@ def test_the_page_keeps_its_token_in_a_cookie_that_scripts_cannot_read(strict):
     assert {"HttpOnly", "SameSite=Strict"} <= set(manner)
     assert TOKEN not in cookie
     assert strict.request("/api/history", Cookie=cookie)[0] == 200
+
+
+def test_a_page_of_an_allowed_origin_can_read_results_and_refusals(strict):
+    def answer(method, path, body=None, **headers):
+        with closing(http.client.HTTPConnection("127.0.0.1", strict.port)) as link:
+            link.request(method, path, body, {"Origin": OWN_PAGE} | headers)
+            response = link.getresponse()
+            return response.status, response.getheader("Access-Control-Allow-Origin")
+
+    assert answer("OPTIONS", "/recognize") == (204, OWN_PAGE)
+    assert answer("POST", "/recognize", b"x") == (401, OWN_PAGE)
+    assert answer("POST", f"/recognize{KEY}", clip("lights")) == (200, OWN_PAGE)
+    assert answer("OPTIONS", "/recognize", Origin="http://localhost:5174") == (403, None)
+    assert answer("GET", f"/api/history{KEY}") == (403, None)
+    with strict.socket(f"/{KEY}", origin=OWN_PAGE) as call:
+        assert call.response.status_code == 101
+
+
+def test_a_quiet_call_is_pinged_and_need_not_answer(strict):
+    async def kinds():
+        async with (
+            aiohttp.ClientSession() as session,
+            session.ws_connect(f"ws://127.0.0.1:{strict.port}/{KEY}", autoping=False) as call,
+        ):
+            return [(message.type.name, message.data) async for message in call]
+
+    *pings, (_, last) = asyncio.run(kinds())
+    assert {kind for kind, _ in pings} == {"PING"}
+    assert "limits.idle_seconds" in last
 
 
 def test_a_malformed_request_does_not_put_the_token_in_the_log(strict):
@@ -134,6 +168,15 @@ def test_a_changed_file_reaches_an_open_call_and_a_broken_one_does_not(changing)
     assert "menu.jsgf:4:" in write("menu.jsgf", MENU.replace("lights", "(lights"))
     assert changing.recognized("digits") == DIGITS
     assert write("menu.jsgf", MENU) == "ok"
+    late = MORE.replace("more", "late").format("call Maria Garcia")
+    importing = MENU.replace("import", "import <late.*>;\nimport").replace(
+        "<other>", "<late.other>"
+    )
+    assert "was not found" in write("menu.jsgf", importing)
+    assert write("late.jsgf", late) == "ok"
+    assert changing.recognized("call") == "call Maria Garcia"
+    assert write("menu.jsgf", MENU.replace("import", "import <spare.*>;\nimport")) == "ok"
+    assert write("spare.jsgf", "#JSGF V1.0;\ngrammar spare;\npublic <s> = s;\n") == "ok"
     assert write("rooms.txt", "Kitchen\n") == "ok"
     assert changing.recognized("lights") == "turn on the Kitchen lights"
     assert write("rooms.txt", "kitchen\n") == "ok"

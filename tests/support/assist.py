@@ -86,6 +86,7 @@ class Home:
     def __init__(self):
         self.entities = {}  # by id: its name, its aliases, and whether it is exposed
         self.areas, self.floors, self.triggers = [], [], []
+        self.entries, self.devices = {}, []  # more fields of an entity in the registry, by its id
         self.is_up, self._subscriptions = True, []
 
     @contextmanager
@@ -112,7 +113,7 @@ class Home:
         if (token := json.loads(link.recv())["access_token"]) != self.TOKEN:
             link.send(json.dumps({"type": "auth_invalid", "message": f"{token} is wrong"}))
             return
-        link.send(json.dumps({"type": "auth_ok"}))
+        link.send(json.dumps({"type": "auth_ok", "ha_version": "2026.12.2"}))
         with suppress(ConnectionClosed):
             for request in map(json.loads, link):
                 if request["type"] == "subscribe_events":
@@ -138,10 +139,13 @@ class Home:
                 for key, (name, _, _) in entities
             ],
             "config/entity_registry/get_entries": {
-                key: None if aliases is None else {"aliases": [None, *aliases]}
+                key: None
+                if aliases is None
+                else {"aliases": [None, *aliases], **self.entries.get(key, {})}
                 for key, (_, aliases, _) in entities
                 if key in request.get("entity_ids", ())
             },
+            "config/device_registry/list": self.devices,
             "config/area_registry/list": places(self.areas),
             "config/floor_registry/list": places(self.floors),
             "conversation/sentences/list": {"trigger_sentences": self.triggers},

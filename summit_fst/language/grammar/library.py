@@ -156,6 +156,7 @@ class Library:
             stems.append(folder.joinpath(*[".."] * len(package), *parts))
         tried = [Path(f"{stem}{end}") for stem in dict.fromkeys(stems) for end in _JSGF_SUFFIXES]
         tried = tried if document.may_name_files else []
+        self.files += tried  # The grammar also changes when one of them appears.
         for path in filter(None, [*filter(os.path.isfile, tried), bundled_grammar(name)]):
             other = self._read(path)
             if other.format != "JSGF":

@@ -14,11 +14,14 @@ from summit_fst.formats.text.files import word_key
 from summit_fst.result import Hit
 from summit_fst.server.admission import Visit
 from summit_fst.server.assist.events import Layout
+from summit_fst.server.assist.handover import Wake
 from summit_fst.server.history import Entry
 from summit_fst.server.listening import PIECE_SECONDS, STREAM_NUMBERS
 from summit_fst.server.refusal import quoted
 from summit_fst.server.service import Service
 from summit_fst.server.workers import recognizing
+
+_RECENT_SECONDS = 8  # longer than a phrase and the wait for its detection
 
 
 def _key(name: object) -> str:
@@ -40,7 +43,9 @@ class Detecting:
         self._held = ExitStack()
         self._worker = self._held.enter_context(service.workers.engaged())
         self._rest, self._seconds, self._timestamp = b"", 0.0, 0
-        self.has_audio = self._has_detected = False
+        self._recent = bytearray()
+        self._wake: Wake | None = None
+        self._layout, self.has_audio = Layout(16000, 2, 1), False
 
     async def add(self, audio: bytes, layout: Layout, timestamp: object) -> list[Eventable]:
         if not (audio and self._wanted):
@@ -54,6 +59,7 @@ class Detecting:
         self._rest = audio[len(frames) * layout.frame_bytes :]
         self._timestamp = timestamp if isinstance(timestamp, int) else round(1000 * self._seconds)
         self._seconds += len(frames) / layout.rate
+        self._remember(audio[: len(frames) * layout.frame_bytes], layout)
         hits, step = [], round(PIECE_SECONDS * layout.rate)
         for piece in np.split(frames, range(step, len(frames), step)):
             hits += await self._worker.call(recognizing.feed, self._number, piece)
@@ -62,15 +68,38 @@ class Detecting:
     async def finish(self) -> list[Eventable]:
         hits = await self._worker.call(recognizing.finish, self._number) if self.has_audio else []
         detections = self._detections(hits)
-        return detections if self._has_detected else [NotDetected()]
+        return detections if self._wake else [NotDetected()]
 
     def close(self) -> None:
         self._worker.tell(recognizing.close, self._number)
         self._held.close()
 
+    def _remember(self, audio: bytes, layout: Layout) -> None:
+        del self._recent[: -layout.size(_RECENT_SECONDS)]
+        self._recent += audio
+        self._layout = layout
+        if self._wake:
+            self._wake.extend(audio)
+            self._wake.is_busy = True
+
     def _detections(self, hits: list[Hit]) -> list[Eventable]:
         hits = [hit for hit in hits if hit.text in self._wanted]
         for hit in hits:
-            self._has_detected, note = True, f"Wake word: {hit.text} ({hit.confidence:.0%})"
+            note = f"Wake word: {hit.text} ({hit.confidence:.0%})"
             self._service.history.add(Entry(self._visit.client, note=note))
+        if self._wake:
+            self._wake.is_busy = False
+        if hits:
+            self._hand_over(hits[0])
         return [Detection(hit.text, self._timestamp) for hit in hits]
+
+    def _hand_over(self, hit: Hit) -> None:
+        """A phrase that comes again while the client still sends replaces the earlier one."""
+        start, end = (
+            max(len(self._recent) - self._layout.size(max(self._seconds - at, 0)), 0)
+            for at in (hit.start, hit.end)
+        )
+        if self._wake:
+            self._service.handover.remove(self._wake)
+        self._wake = Wake(self._visit, self._layout, self._recent[start:], end - start)
+        self._service.handover.add(self._wake)

@@ -69,6 +69,10 @@ class Layout:
     def frame_bytes(self) -> int:
         return self.width * self.channels
 
+    def size(self, seconds: float) -> int:
+        """In bytes, of whole frames."""
+        return round(seconds * self.rate) * self.frame_bytes
+
     def frames(self, data: bytes) -> np.ndarray:
         """Frames by channels, as floats. As in WAV, only 8-bit samples are unsigned."""
         count = len(data) // self.frame_bytes * self.channels

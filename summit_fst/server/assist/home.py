@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from collections.abc import Iterable, Mapping
+import re
 from contextlib import suppress
 from itertools import count
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 import aiohttp
 
 from summit_fst.errors import SummitError
+from summit_fst.server.assist.names import Entry, entity_names, place_names, tidied
 from summit_fst.server.options import HOME_GRAMMAR, Home
 from summit_fst.server.service import Service
 
@@ -37,14 +38,16 @@ class _TokenRefusedError(SummitError):
 class _Link:
     def __init__(self, socket: aiohttp.ClientWebSocketResponse) -> None:
         self._socket, self._numbers, self._has_changed = socket, count(1), False
+        self.version: tuple[int, ...] = ()  # its year and month
 
     async def log_in(self, token: str) -> None:
         async with asyncio.timeout(_ANSWER_SECONDS):
             if (await self._next())["type"] != "auth_required":
                 raise SummitError("it is not Home Assistant")
             await self._socket.send_json({"type": "auth", "access_token": token})
-            if (await self._next())["type"] != "auth_ok":
+            if (reply := await self._next())["type"] != "auth_ok":
                 raise _TokenRefusedError("it refused the token", "Make a long-lived access token.")
+        self.version = tuple(map(int, re.findall(r"\d+", str(reply.get("ha_version")))[:2]))
 
     async def ask(self, kind: str, otherwise: Any = None, **fields: object) -> Any:
         """`otherwise` stands in for what an older version, or a smaller setup, does not have."""
@@ -82,36 +85,29 @@ class _Link:
         return dict(reply)
 
 
-def _texts(values: Iterable[object]) -> set[str]:
-    return {" ".join(value.split()) for value in values if isinstance(value, str)} - {""}
-
-
-def _names_of(entry: Mapping[str, Any], name: object) -> set[str]:
-    """Among an entity's aliases, null stands for its own name."""
-    return _texts([name, *(entry.get("aliases") or ())])
-
-
 async def _read_names(link: _Link) -> dict[str, tuple[str, ...]]:
     """By class: `area`, `floor`, and each domain that has an entity exposed to Assist."""
     exposure = (await link.ask("homeassistant/expose_entity/list"))["exposed_entities"]
     exposed = [entity for entity, assistants in exposure.items() if assistants.get("conversation")]
     states = {state["entity_id"]: state for state in await link.ask("get_states")}
     entries = await link.ask("config/entity_registry/get_entries", {}, entity_ids=exposed)
+    devices: dict[str, Entry] = {}
+    if any(entry and entry.get("device_id") for entry in entries.values()):
+        devices = {one["id"]: one for one in await link.ask("config/device_registry/list", [])}
     names: dict[str, set[str]] = {}
     for entity in exposed:
         if entity in states:  # One that is disabled has no state.
-            domain, _, own = entity.partition(".")
-            name = states[entity]["attributes"].get("friendly_name") or own.replace("_", " ")
-            names.setdefault(domain, set()).update(_names_of(entries.get(entity) or {}, name))
+            found = entity_names(states[entity], entries.get(entity), devices, link.version)
+            names.setdefault(entity.partition(".")[0], set()).update(found)
     for kind in ("area", "floor"):
         for entry in await link.ask(f"config/{kind}_registry/list", []):
-            names.setdefault(kind, set()).update(_names_of(entry, entry.get("name")))
+            names.setdefault(kind, set()).update(place_names(entry))
     return {kind: tuple(sorted(found)) for kind, found in sorted(names.items()) if found}
 
 
 async def _read_triggers(link: _Link) -> tuple[str, ...]:
     found = await link.ask("conversation/sentences/list", {})
-    return tuple(sorted(_texts(found.get("trigger_sentences", ()))))
+    return tuple(sorted(tidied(found.get("trigger_sentences", ()))))
 
 
 async def _stay_in_step(service: Service, link: _Link) -> None:

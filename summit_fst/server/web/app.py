@@ -35,9 +35,8 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
     return not isinstance(error, HttpProcessingError | ConnectionError)
 
 
-async def _add_headers(_request: web.Request, response: web.StreamResponse) -> None:
-    if response.status != HTTPStatus.SWITCHING_PROTOCOLS:
-        response.headers.update(_HEADERS)
+async def _preflight(_request: web.Request) -> web.Response:
+    return web.Response(status=HTTPStatus.NO_CONTENT)
 
 
 class WebFront:
@@ -46,8 +45,9 @@ class WebFront:
         self._request_seconds = min(_REQUEST_SECONDS, service.limits.idle_seconds)
         self._silent: dict[web.RequestHandler, asyncio.TimerHandle] = {}  # the oldest first
         app = web.Application(middlewares=[web.middleware(partial(self._checked))])
-        app.on_response_prepare.append(_add_headers)
+        app.on_response_prepare.append(self._add_headers)
         app.router.add_post("/recognize", partial(recognize, service))
+        app.router.add_routes([web.options(path, _preflight) for path in ("/recognize", "/health")])
         app.router.add_routes(page.routes(service))
         app.router.add_get("/{name:.*}", self._get)
         log = logging.getLogger("aiohttp.server")
@@ -80,6 +80,10 @@ class WebFront:
         self._silent.pop(protocol).cancel()
         protocol.force_close()
 
+    async def _add_headers(self, request: web.Request, response: web.StreamResponse) -> None:
+        if response.status != HTTPStatus.SWITCHING_PROTOCOLS:
+            response.headers.update(_HEADERS | self._guard.cors_headers(request))
+
     async def _checked(
         self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
     ) -> web.StreamResponse:
@@ -88,6 +92,7 @@ class WebFront:
         try:
             self._guard.check_site(request)
             is_open = request.path in ("/", "/health") or request.path.startswith("/static/")
+            is_open |= request.method == "OPTIONS"  # A browser sends no token with it.
             if is_websocket(request) or not is_open:
                 self._guard.check_token(request)
             return await handler(request)

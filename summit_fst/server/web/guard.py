@@ -11,8 +11,10 @@ from aiohttp import web
 
 from summit_fst.server.options import Options
 from summit_fst.server.refusal import RefusalError, quoted
+from summit_fst.server.web.requests import is_websocket
 
 _COOKIE = "summit"
+_PREFLIGHT_SECONDS = 600
 
 
 def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
@@ -42,6 +44,7 @@ def _digest(token: str) -> str:
 class Guard:
     def __init__(self, options: Options) -> None:
         self._others = {_host_name(name) for name in options.other_hosts} - {""}
+        self._origins = options.other_origins
         self._is_exposed = not is_loopback(options.host)
         self._names = {options.host.lower(), *self._others}
         if self._is_exposed:
@@ -57,11 +60,39 @@ class Guard:
         if not (is_loopback(name) or name in self._names or (self._is_exposed and _address(name))):
             problem = f"the server does not go by the name {quoted(host)}"
             raise RefusalError(HTTPStatus.FORBIDDEN, problem, "Start it with allow_hosts=NAME.")
-        if origin is not None:
+        if origin is not None and not self._is_allowed_origin(request):
             authority = origin.lower().partition("://")[2]
             if authority != host.lower() and _host_name(authority) not in self._others:
                 problem = f"a page from {quoted(origin)} may not use the server"
-                raise RefusalError(HTTPStatus.FORBIDDEN, problem, "Open the server's own page.")
+                remedy = (
+                    "If that page is yours, start the server with allow_origins= and its origin."
+                )
+                if origin.lower() in self._origins:
+                    remedy = "allow_origins= opens only /recognize, /health and the WebSocket."
+                elif not authority:
+                    remedy = "Load it from a web server, and name that in allow_origins=."
+                raise RefusalError(HTTPStatus.FORBIDDEN, problem, remedy)
+
+    def cors_headers(self, request: web.Request) -> dict[str, str]:
+        """Without these, a browser keeps the answer from a page of another origin."""
+        if not self._is_allowed_origin(request):
+            return {}
+        headers = {"Access-Control-Allow-Origin": request.headers["Origin"], "Vary": "Origin"}
+        if request.method == "OPTIONS":
+            headers |= {
+                "Access-Control-Allow-Methods": "GET, POST",
+                "Access-Control-Allow-Headers": "Authorization, Content-Type, *",
+                "Access-Control-Allow-Private-Network": "true",
+                "Access-Control-Max-Age": str(_PREFLIGHT_SECONDS),
+            }
+        return headers
+
+    def _is_allowed_origin(self, request: web.Request) -> bool:
+        """Never for our own page's routes, which tell what every client said."""
+        is_offered = request.path in ("/recognize", "/health") or (
+            is_websocket(request) and not request.path.startswith("/api/")
+        )
+        return is_offered and request.headers.get("Origin", "").lower() in self._origins
 
     def has_token(self, request: web.Request) -> bool:
         if not self._token:

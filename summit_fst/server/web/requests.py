@@ -1,6 +1,9 @@
 """Requests that have a body, and `POST /recognize`."""
 
+import asyncio
+from collections.abc import Awaitable
 from http import HTTPStatus
+from typing import TypeVar
 
 from aiohttp import web
 
@@ -12,6 +15,8 @@ from summit_fst.server.service import MOST_SENTENCES, Service
 from summit_fst.server.workers.recognizing import recognize_file
 
 _QUERY_KEYS = ("grammar", "nbest", "token")
+_LOOK_SECONDS = 0.2
+Outcome = TypeVar("Outcome")
 
 
 def is_websocket(request: web.Request) -> bool:
@@ -21,6 +26,22 @@ def is_websocket(request: web.Request) -> bool:
 def client_of(request: web.Request) -> str:
     way = "Vosk" if is_websocket(request) else "Upload"
     return f"{'Page' if request.path.startswith('/api/') else way}, {request.remote}"
+
+
+def check_connected(request: web.Request) -> None:
+    if request.transport is None or request.transport.is_closing():
+        raise ConnectionResetError("the client has gone")
+
+
+async def while_connected(request: web.Request, work: Awaitable[Outcome]) -> Outcome:
+    """If the client hangs up first, the work is cancelled, and ConnectionError is raised."""
+    task = asyncio.ensure_future(work)
+    try:
+        while not (await asyncio.wait([task], timeout=_LOOK_SECONDS))[0]:
+            check_connected(request)
+        return task.result()
+    finally:
+        task.cancel()
 
 
 async def body_of(request: web.Request, visit: Visit, most: int, refusal: RefusalError) -> bytes:
@@ -67,6 +88,7 @@ async def recognize(service: Service, request: web.Request) -> web.Response:
         data, compiled = await uploaded_audio(service, request, visit), offer.compiled
         job = data, service.limits.upload_seconds, service.history.keeps_audio
         async with service.workers.for_recording() as worker:
+            check_connected(request)  # It may have waited long for its turn.
             heard = await worker.call_long(
                 recognize_file, service.workers.choice(compiled, nbest), *job
             )

@@ -1,6 +1,7 @@
 """The WebSocket protocol of vosk-server, which Asterisk, FreeSWITCH and Jigasi speak."""
 
 import json
+from collections.abc import Mapping
 from contextlib import closing
 from dataclasses import dataclass, replace
 from typing import Any
@@ -15,22 +16,24 @@ from summit_fst.server.listening import Listening
 from summit_fst.server.options import Language
 from summit_fst.server.refusal import RefusalError, quoted
 from summit_fst.server.service import MOST_SENTENCES, Service
+from summit_fst.server.web.incoming_audio import IncomingAudio
 from summit_fst.server.web.phrase_list import grammar_text
 from summit_fst.server.web.sockets import Socket, accepted
 from summit_fst.server.web.vosk_replies import final_reply, partial_reply
 
 _MESSAGES = 'Send audio as binary messages, or {"config": {…}}, {"reset": 1} or {"eof": 1}.'
+_TELEPHONE_RATE = 8000
 
 
 @dataclass(frozen=True)
 class _Config:
     offer: Offer
-    rate: int = 8000
+    rate: int  # of raw samples
     words: bool = True
     alternatives: int = 0
 
 
-def _number(config: dict[str, Any], key: str, default: float) -> float:
+def _number(config: Mapping[str, Any], key: str, default: float) -> float:
     try:
         return float(config.get(key, default))
     except (TypeError, ValueError, OverflowError):
@@ -50,9 +53,9 @@ def _command(text: str) -> dict[str, Any]:
 class _Call:
     """Each message but `config` gets exactly one reply, for which a client may be waiting."""
 
-    def __init__(self, service: Service, socket: Socket, offer: Offer) -> None:
-        self._service, self._socket, self._served = service, socket, offer
-        self._config = _Config(offer)
+    def __init__(self, service: Service, socket: Socket, config: _Config) -> None:
+        self._service, self._socket, self._served = service, socket, config.offer
+        self._config, self._audio = config, IncomingAudio(config.rate)
         self._listening: Listening | None = None
         self._offset = 0.0  # Times go on across a reset.
 
@@ -63,6 +66,7 @@ class _Call:
             elif "config" in (command := _command(message)):
                 await self._configure(command["config"])
             else:
+                self._audio.pause()
                 await self._socket.reply(await self._finish() or self._final([]))
                 self._socket.visit.answered()
                 if "eof" in command:
@@ -85,11 +89,14 @@ class _Call:
     def _final(self, utterances: list[Utterance]) -> str:
         return final_reply(utterances, self._offset, self._config.words, self._config.alternatives)
 
-    async def _feed(self, audio: bytes) -> str:
+    async def _feed(self, message: bytes) -> str:
+        audio = self._audio.samples(message)
         if self._listening is None:
+            if not audio:  # The rest of a header may yet give another rate.
+                return partial_reply("")
             config, visit = self._config, self._socket.visit
             nbest = max(config.alternatives, 1)
-            self._listening = Listening(self._service, visit, config.offer, config.rate, nbest)
+            self._listening = Listening(self._service, visit, config.offer, self._audio.rate, nbest)
         if ended := await self._listening.feed(audio):
             return self._final([utterance for utterance, _ in ended])
         return partial_reply(self._listening.words_so_far)
@@ -119,6 +126,8 @@ class _Call:
         if replace(config, words=True) != replace(self._config, words=True):
             # Speech under the old settings cannot go on under the new, nor be judged cut short.
             self.close()
+        if "sample_rate" in given and (self._listening is None or config.rate != self._config.rate):
+            self._audio = IncomingAudio(config.rate)
         self._config = config
 
     async def _offer(self, phrases: object) -> Offer:
@@ -129,12 +138,15 @@ class _Call:
         language = Language(text=grammar_text(phrases))
         if language == self._config.offer.language:
             return self._config.offer
-        return await self._service.grammars.of_client("phrase_list", language)
+        compiling = self._service.grammars.of_client("phrase_list", language)
+        return await self._socket.while_open(compiling)
 
 
 async def converse(service: Service, request: web.Request, name: str) -> web.StreamResponse:
-    offer = service.grammars.named(name)
+    # FreeSWITCH sends no config, so the URL is all that its user can set.
+    rate = checked_rate(_number(request.query, "sample_rate", _TELEPHONE_RATE))
+    config = _Config(service.grammars.named(name), rate)
     async with accepted(service, request) as socket:
-        with closing(_Call(service, socket, offer)) as call:
+        with closing(_Call(service, socket, config)) as call:
             await call.run()
     return socket

@@ -50,7 +50,8 @@ class Workers:
                 yield chosen
 
     def choice(self, compiled: Compiled, nbest: int = 1) -> recognizing.Choice:
-        return recognizing.Choice(self._options.setup, compiled.graph, nbest)
+        options = self._options
+        return recognizing.Choice(options.setup, compiled.graph, nbest, options.keywords)
 
     async def compile_served(self, language: Language) -> Compiled:
         """Every worker has loaded the graph by the time that it is returned."""

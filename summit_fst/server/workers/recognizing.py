@@ -16,6 +16,7 @@ from summit_fst.server.options import Setup
 from summit_fst.server.refusal import too_large
 from summit_fst.server.workers.process import lost
 from summit_fst.server.workers.sound import Sound, span_around
+from summit_fst.server.workers.wake_phrase import after_wake_phrase
 from summit_fst.spotter import Spotter
 from summit_fst.stream import Stream
 
@@ -32,6 +33,7 @@ class Choice(NamedTuple):
     setup: Setup
     graph: Path
     nbest: int
+    keywords: str | None  # the wake phrases, which may open a recording
 
 
 class Heard(NamedTuple):
@@ -42,7 +44,7 @@ class Heard(NamedTuple):
 
 
 def recognizer_for(choice: Choice) -> Recognizer:
-    setup, graph, nbest = choice
+    setup, graph, nbest, _ = choice
     if found := _recognizers.get((graph, nbest)):
         return found
     with _loading:
@@ -120,7 +122,11 @@ def recognize_frames(choice: Choice, frames: np.ndarray, rate: int, keep: bool) 
 
 
 def _heard(choice: Choice, samples: np.ndarray, keep: bool) -> Heard:
-    result, seconds = recognizer_for(choice).recognize((samples, RATE)), len(samples) / RATE
+    recognizer, seconds = recognizer_for(choice), len(samples) / RATE
+    result = recognizer.recognize((samples, RATE))
+    if choice.keywords and result.status == "no_match" and not result.utterances:
+        load_spotter(choice.setup, choice.keywords)
+        result = after_wake_phrase(recognizer, _spotters[0], samples) or result
     start, end = 0.0, min(seconds, WHOLE_SECONDS)
     if result.utterances:
         start, end = span_around(result.utterances[0])

@@ -1,12 +1,13 @@
 import io
 import struct
+from itertools import pairwise
 
 import numpy as np
 import pytest
 import soundfile
 
 from summit_fst.errors import SummitError
-from summit_fst.formats.audio.piped import PipedAudio
+from summit_fst.formats.audio.piped import AudioParser, Layout, PipedAudio
 
 TONE = 0.5 * np.sin(np.arange(1001) / 7)
 
@@ -36,6 +37,21 @@ def test_any_width_and_channels_give_the_samples_of_the_file(subtype, container,
     samples, rate = read(data)
     assert rate == 22050
     assert np.array_equal(samples, soundfile.read(io.BytesIO(data), dtype="f4", always_2d=True)[0])
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_samples_do_not_depend_on_where_the_bytes_are_split(seed):
+    random = np.random.default_rng(seed)
+    one = wav(
+        np.outer(TONE, [1] * random.integers(1, 4)), subtype=random.choice(["PCM_U8", "PCM_24"])
+    )
+    data, parser = (one + b"LIST\3\0\0\0abc\0") * 2, AudioParser("input", Layout.raw(8000))
+    cuts = [0, *np.cumsum(random.geometric(random.uniform(0.01, 0.5), len(data)))]
+    pieces = [data[start:end] for start, end in pairwise(cuts) if start < len(data)]
+    frames = b"".join(
+        [*(part for piece in pieces for part in parser.feed(piece)), *parser.finish()]
+    )
+    assert frames == one[44 : 44 + len(TONE) * parser.layout.frame_bytes] * 2
 
 
 @pytest.mark.parametrize("length", [0, 1, 640, 0x7FFFF000, 0x7FFFFFFF, 0xFFFFFFFF])

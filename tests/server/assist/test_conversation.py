@@ -11,6 +11,7 @@ from wyoming.ping import Ping, Pong
 from wyoming.vad import VoiceStarted
 from wyoming.wake import Detect, Detection
 
+from summit_fst import Recognizer
 from tests.support.assist import Peer, speech
 from tests.support.serving import DIGITS, LIGHTS, pcm
 
@@ -68,6 +69,43 @@ def test_a_wake_word_is_told_while_the_audio_goes_on(peer, names):
 def test_other_speech_and_a_phrase_that_was_not_asked_for_are_not_detected(peer, names, clip):
     peer.send(Detect(names), *speech(pcm(clip, 16000, quiet=1)), AudioStop())
     assert peer.read().type == "not-detected"
+
+
+def test_a_command_in_one_breath_with_its_wake_phrase_arrives_whole(server):
+    audio, sent = pcm("call", 16000)[:-6400] + pcm("lights", 16000, quiet=1)[8000:], 0
+    with Peer(server.wyoming) as waking:
+        waking.send(Detect())
+        for chunk in speech(audio)[1:]:
+            waking.send(chunk, Ping())
+            sent += len(chunk.audio)
+            if waking.read().type == "detection":
+                waking.read()
+                break
+        # Home Assistant sends on until it has read the detection.
+        end = max(sent, len(audio) - 2 * 32000)
+        waking.send(*speech(audio[sent:end])[1:])
+    with Peer(server.wyoming) as transcribing:
+        assert transcribing.transcript(audio[end:]) == LIGHTS
+
+
+def test_a_command_whose_start_was_lost_is_not_another_command(server, fallback):
+    phrase, command = pcm("call", 16000)[:-6400], pcm("digits", 16000)
+    with Peer(server.wyoming) as peer:
+        assert peer.transcript(command[26000:], "digits") not in ("", DIGITS)
+    with Peer(server.wyoming) as waking:
+        waking.send(Detect(), *speech(phrase + command[6400:20000]), AudioStop())
+        assert waking.read().type == "detection"
+    with Peer(server.wyoming) as peer:
+        assert peer.transcript(command[26000:], "digits") == ""
+    assert "start may be missing" in server.history()[0]["note"]
+
+
+def test_a_wake_phrase_is_passed_over_before_a_command_and_not_after_it(server, peer, fallback):
+    phrase, command = pcm("call", 16000)[20480:], pcm("lights", 16000)
+    samples = np.frombuffer(phrase + command, "<i2")
+    assert Recognizer("lights").recognize((samples, 16000)).status == "no_match"
+    assert peer.transcript(phrase + command) == LIGHTS
+    assert peer.transcript(command + phrase) in ("", fallback.text)
 
 
 def test_the_fallback_gets_rejected_speech_whole_and_nothing_else(server, peer, fallback):

@@ -71,6 +71,13 @@ def test_exposed_names_aliases_places_and_triggers_are_read(home, monkeypatch):
     )
 
 
+def test_an_entity_is_named_after_its_device_as_the_registry_says(home, monkeypatch):
+    linked = {"next_name_part": "device", "device_id": "d", "original_name": "Bulb"}
+    home.entries = {"light.porch": linked, "light.odd": {"aliases": ["Night Light"]}}
+    home.devices = [{"id": "d", "name": "Front Door"}]
+    assert followed(home, home.TOKEN, monkeypatch)[1]["light"] == ("Front Door Bulb", "Night Light")
+
+
 def test_a_refused_token_is_reported_but_not_shown(home, monkeypatch, caplog):
     state, read = followed(home, "wrong-token", monkeypatch)
     assert (state.startswith("it refused the token"), read) == (True, {})

@@ -69,6 +69,28 @@ def test_the_names_that_the_server_goes_by(words, headers, is_allowed):
         assert is_allowed
 
 
+@pytest.mark.parametrize(
+    ("given", "origins"),
+    [
+        ("http://LocalHost:5173/app/", ("http://localhost:5173",)),
+        ("localhost:5173,https://a.example:443", ("http://localhost:5173", "https://a.example")),
+        ("[http://a.example:80,'http://[::1]:8']", ("http://a.example", "http://[::1]:8")),
+    ],
+)
+def test_origins_are_taken_as_browsers_write_them(given, origins):
+    assert options(f"allow_origins={given}").other_origins == origins
+
+
+@pytest.mark.parametrize("given", ["*", "null", "https://*.example", "file:///page.html"])
+def test_an_origin_that_stands_for_many_is_refused(given):
+    with pytest.raises(SummitError, match="allow_origins="):
+        options(f"allow_origins={given}")
+
+
+def test_the_refusal_of_an_origin_names_the_option(server):
+    assert "allow_origins=" in server.request("/health", Origin="http://a.example")[1]["error"]
+
+
 def test_another_host_is_told_what_it_exposes(monkeypatch):
     monkeypatch.delenv("SUMMIT_TOKEN", raising=False)
     said = exposure(options("host=0.0.0.0", "wyoming=10300", "keep_audio=true"))

@@ -1,16 +1,35 @@
+import io
 import json
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
 import pytest
+import soundfile
 from websockets.exceptions import ConnectionClosed, ConnectionClosedOK, InvalidStatus
 
 from summit_fst import Recognizer, Stream
-from tests.support.serving import DIGITS, EOF, LIGHTS, eventually, exchange, pcm, pieces, texts
+from tests.support.serving import (
+    DIGITS,
+    EOF,
+    LIGHTS,
+    clip,
+    eventually,
+    exchange,
+    pcm,
+    pieces,
+    texts,
+)
 
 
 def final(replies):
     (reply,) = [reply for reply in map(json.loads, replies) if reply.get("text")]
     return reply
+
+
+def wav(name, rate, subtype="PCM_16", channels=1):
+    samples = np.frombuffer(pcm(name, rate), "<i2")[:, None].repeat(channels, axis=1) / 32768
+    soundfile.write(data := io.BytesIO(), samples, rate, subtype, format="WAV")
+    return data.getvalue()
 
 
 def refusal(server, *messages):
@@ -51,6 +70,38 @@ def test_the_result_is_that_of_a_stream_whatever_the_size_of_the_messages(server
 
 def test_a_rate_may_be_a_float_as_jigasi_sends_it(server):
     assert texts(server.call(pcm("lights", 48000), size=48000, sample_rate=48000.0)) == [LIGHTS]
+
+
+def test_the_url_can_give_the_rate_as_freeswitch_needs(server):
+    audio = pcm("lights", 16000)
+    assert server.call(audio, "/lights?sample_rate=16000") == server.call(audio, sample_rate=16000)
+    assert texts(server.call(pcm("lights"), "/?sample_rate=16000", sample_rate=8000)) == [LIGHTS]
+    with pytest.raises(InvalidStatus, match="400"):
+        server.call(b"", "/?sample_rate=16k")
+
+
+@pytest.mark.parametrize(
+    "layout", [(16000, "PCM_16", 1), (44100, "PCM_24", 2), (22050, "FLOAT", 1), (8000, "ULAW", 1)]
+)
+def test_a_wav_header_gives_the_layout_however_it_is_split(server, layout):
+    data = wav("lights", *layout)
+    with server.socket() as socket:
+        replies = exchange(socket, [*pieces(data[:60], 3), *pieces(data[60:], 8000), EOF])
+    assert texts(replies) == [LIGHTS]
+
+
+def test_after_a_reset_a_wav_file_may_go_on_or_another_begin(server):
+    first, reset = wav("lights", 16000, "PCM_24"), '{"reset": 1}'
+    with server.socket() as socket:
+        socket.send('{"config": {"sample_rate": 48000}}')
+        messages = [first[:1000], reset, first[1000:], reset, wav("lights", 11025), EOF]
+        assert texts(exchange(socket, messages)) == [LIGHTS] * 2
+
+
+def test_another_format_or_half_a_header_is_refused(server):
+    assert "post the file to /recognize" in refusal(server, clip("lights"))[0]
+    with server.socket() as socket:
+        assert "cut short" in exchange(socket, [wav("lights", 8000)[:30], EOF])[1]
 
 
 def test_the_path_picks_the_grammar_and_calls_do_not_disturb_each_other(server):
@@ -133,6 +184,15 @@ def test_a_client_that_vanishes_gives_back_its_place_and_leaves_a_trace(server):
     eventually(lambda: server.request("/health")[1]["connections"] == 0)
     entry = server.history()[0]
     assert (entry["result"]["status"], entry["seconds"], entry["peak"]) == ("no_speech", 1, 0)
+
+
+def test_a_client_that_leaves_while_its_phrases_are_compiled_is_let_go(server):
+    with server.socket(close_timeout=60) as socket:
+        socket.send(json.dumps({"config": {"phrase_list": [f"z{n:x}q" for n in range(5000)]}}))
+        socket.send(bytes(3200))
+    assert socket.close_code == 1000
+    eventually(lambda: server.request("/health")[1]["connections"] == 0)
+    assert "phrase_list" not in [entry["grammar"] for entry in server.history()[:1]]
 
 
 def test_a_phrase_list_takes_the_place_of_the_grammar(server):
