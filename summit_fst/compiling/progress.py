@@ -7,7 +7,6 @@ from time import monotonic
 Report = Callable[[str], None]
 
 _PATIENCE = 2.0  # seconds
-_WORDS_A_REPORT = 2000
 _log = logging.getLogger(__name__)
 
 
@@ -27,7 +26,9 @@ def progress_report() -> Report:
 
 def counted_words(words: Sequence[str], report: Report) -> Iterator[str]:
     """The words, with a report now and then, since guessing many pronunciations takes long."""
+    due = monotonic()
     for done, word in enumerate(words):
-        if done % _WORDS_A_REPORT == 0:
+        if (now := monotonic()) >= due:
+            due = now + _PATIENCE
             report(f"pronouncing word {done + 1:,} of {len(words):,}")
         yield word
