@@ -90,8 +90,8 @@ def given_options(arguments: Arguments) -> Options:
 
 def _languages(arguments: Arguments) -> dict[str, Language]:
     words = list(arguments.positional)
-    for value in reversed(arguments.repeats.get("grammar", [])):
-        words[:0] = [value] if os.path.lexists(value) else value.split(",")
+    for value in reversed(arguments.repeats.get("grammar", [])):  # A pattern may hold {3,4}.
+        words[:0] = [value] if os.path.lexists(value) else re.split(r",(?![0-9]+\})", value)
     base = Language(
         rule=arguments.options.get("rule"),
         class_file=arguments.path("classes"),
