@@ -31,6 +31,7 @@ from typing import NamedTuple
 from summit_fst.cli.arguments import Arguments
 from summit_fst.cli.destinations import Destinations, result_names
 from summit_fst.errors import SummitError
+from summit_fst.formats.audio.tracks import Selection
 from summit_fst.formats.transcripts.pairs import Pair, find_pairs, transcript_beside
 from summit_fst.formats.transcripts.results import (
     as_ctm,
@@ -130,7 +131,7 @@ def run(arguments: Arguments) -> int:
         except SummitError as error:
             review.faults.append(error)
             continue
-        review.add(pair.audio, name, outcome.alignment)
+        review.add(pair.audio, name, outcome.alignment, Selection(track, channel))
         hints = _hints(pair, outcome.transcript, own_form) | hints
     for key, hint in hints.items():
         if key not in arguments.options:

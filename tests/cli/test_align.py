@@ -194,7 +194,7 @@ def test_a_report_lists_the_doubtful_files_and_replaces_only_a_report(summit, co
     assert summit(*command)[0] == summit(*command)[0] == 0
     page = (tmp_path / "review.html").read_text("utf-8")
     assert re.findall("<h2 [^>]*>(.*)</h2>", page) == ["wrong", "partly"]
-    assert page.count("<audio") == page.count("<svg") == page.count("<li>") >= 2
+    assert page.count("<audio") == page.count("<figure") == page.count("<section") >= 2
     (tmp_path / "review.html").write_text("mine")
     assert (summit(*command)[0], (tmp_path / "review.html").read_text()) == (2, "mine")
 

@@ -14,30 +14,36 @@ class Mismatch(NamedTuple):
     start: float
     end: float
     confidence: float = 0.0
+    places: tuple[int, ...] = ()  # of its words in the alignment
 
 
 def mismatches(alignment: Alignment) -> list[Mismatch]:
     """In order of time. Words that were not found span the gap in which they belong."""
     found: list[Mismatch] = []
     spans, now = list(alignment.untranscribed), 0.0
-    meant = [word for word in alignment.words if word.start is not None or not word.optional]
-    starts = [*(word.start for word in meant), alignment.duration]
-    place = 0
-    for is_missing, group in groupby(meant, lambda word: word.start is None):
-        words = list(group)
-        place += len(words)
+    meant = [
+        (place, word)
+        for place, word in enumerate(alignment.words)
+        if word.start is not None or not word.optional
+    ]
+    starts = [*(word.start for _, word in meant), alignment.duration]
+    done = 0
+    for is_missing, group in groupby(meant, lambda own: own[1].start is None):
+        words = dict(group)
+        done += len(words)
         if is_missing:
-            end = starts[place] or 0.0
+            end = starts[done] or 0.0
             inside = slice(bisect_left(spans, (now,)), bisect_left(spans, (end,)))
             kind = "other speech than" if spans[inside] else "not found"
             del spans[inside]
-            found.append(Mismatch(f"{kind}: {_quoted(words)}", now, max(end, now + _SHORTEST)))
-        for word in words:
+            label = f"{kind}: {_quoted([*words.values()])}"
+            found.append(Mismatch(label, now, max(end, now + _SHORTEST), 0.0, tuple(words)))
+        for place, word in words.items():
             if word.start is not None and word.end is not None:
                 now = word.end
                 if word.confidence < DOUBTFUL:
                     label = f"doubtful: {_quoted([word])}"
-                    found.append(Mismatch(label, word.start, word.end, word.confidence))
+                    found.append(Mismatch(label, word.start, word.end, word.confidence, (place,)))
     found += [Mismatch("not in the transcript", *span) for span in spans]
     return sorted(found, key=lambda item: item.start)
 

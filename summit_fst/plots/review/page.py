@@ -1,105 +1,146 @@
-"""The page: doubtful recordings, worst first, and in each its doubtful places, worst first."""
+"""The page: doubtful recordings, worst first, and in each the stretches to check."""
 
 import os
 from collections.abc import Sequence
 from html import escape
+from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio.files import read_audio
-from summit_fst.formats.transcripts.mismatches import Mismatch, mismatches
+from summit_fst.formats.audio.tracks import Selection
 from summit_fst.frontend.spectrum import RATE
-from summit_fst.plots.review.media import picture, player
-from summit_fst.result import Alignment
+from summit_fst.plots.review.media import player
+from summit_fst.plots.review.picture import picture
+from summit_fst.plots.review.stretches import AROUND, LONGEST, Stretch, clock, stretches
+from summit_fst.plots.review.wording import LEGEND, counted, findings, overall, passage
+from summit_fst.result import AlignedWord, Alignment
 
 OPENING = '<!doctype html>\n<html lang="en">\n<meta name="generator" content="summit align">\n'
-_MOST_PICTURES = 1000  # about 40 MB
-_AROUND, _LONGEST = 1.0, 8.0  # seconds
-_MOST_LETTERS = 300
+_MOST_SECONDS = 4000  # of pictures and sound, which take about 40 MB
 _HEAD = """<meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Alignments to review</title>
-<style>
-body { font: 16px/1.4 system-ui, sans-serif; margin: 2em auto; max-width: 64em; padding: 0 1em;
-  color: #222; background: #fff; overflow-wrap: anywhere; }
-h2 { border-top: 1px solid #ccc; margin-top: 2em; padding-top: 1em; font-size: 1.2em; }
-th, td { padding: .15em 1.5em .15em 0; text-align: left; }
-li { margin-bottom: 1em; }
-figure { margin: .4em 0; overflow-x: auto; }
-.place { fill: #d1495b; fill-opacity: .15; stroke: #d1495b; }
-.word rect { fill: #eef2f6; stroke: #9db1c4; }
-.word.doubtful rect { fill: #f7d4d9; stroke: #d1495b; }
-.word text { font-size: 13px; text-anchor: middle; }
-</style>
-<h1>Alignments to review</h1>
-"""
+<title>Alignments to review</title>"""
 
 
 class Doubtful(NamedTuple):
     audio: Path
     name: str
     alignment: Alignment
+    selection: Selection = Selection()
 
 
 def review_page(doubts: Sequence[Doubtful], faults: Sequence[SummitError], matched: int) -> str:
     """It holds its pictures and sounds, so it can be sent to someone who has no recordings."""
     ranked = sorted(doubts, key=lambda doubt: (doubt.alignment.confidence, doubt.name))
-    places = [_worst_first(doubt.alignment) for doubt in ranked]
-    # Every recording has its worst place drawn before any has its second.
-    turns = sorted((rank, number) for number, own in enumerate(places) for rank in range(len(own)))
-    drawn = set(turns[:_MOST_PICTURES])
+    found = [stretches(doubt.alignment) for doubt in ranked]
+    drawn = _drawn(found)
     parts = [
-        OPENING,
-        _HEAD,
-        f"<p>{len(ranked)} doubtful, {len(faults)} failed, {matched} matched</p>",
+        *(OPENING, _HEAD, f"<style>\n{_asset('page.css')}</style>"),
+        '<h1 id="top">Alignments to review</h1>',
+        f"<p>Of {counted(len(ranked) + len(faults) + matched, 'recording')}:"
+        f" <b>{len(ranked)} to check</b>, {len(faults)} that could not be aligned,"
+        f" and {matched} in which nothing is in doubt.</p>",
     ]
     if ranked:
-        parts.append("<table><tr><th>Recording</th><th>Confidence</th><th>Places</th></tr>")
-        parts += [
-            f'<tr><td><a href="#r{number}">{escape(doubt.name)}</a></td>'
-            f"<td>{doubt.alignment.confidence:.2f}</td><td>{len(places[number])}</td></tr>"
-            for number, doubt in enumerate(ranked)
-        ]
-        parts.append("</table>")
+        parts += [LEGEND, _table(ranked, found)]
     if faults:
-        parts += ["<h2>Failed</h2><ul>", *(f"<li>{escape(str(f))}</li>" for f in faults), "</ul>"]
-    for number, doubt in enumerate(ranked):
+        items = (f"<li>{escape(str(fault))}</li>" for fault in faults)
+        parts += ["<h2>Could not be aligned</h2><ul>", *items, "</ul>"]
+    for number, (doubt, own) in enumerate(zip(ranked, found, strict=True)):
         parts.append(f'<h2 id="r{number}">{escape(doubt.name)}</h2>')
-        parts.append(f"<p>{doubt.alignment.status}: {escape(_cut(doubt.alignment.text))}</p><ol>")
-        for rank, place in enumerate(places[number]):
-            parts.append(_item(doubt, place, (rank, number) in drawn))
-        parts.append("</ol>")
-    return "\n".join(parts) + "\n</html>\n"
+        parts.append(f'<p>{overall(doubt.alignment)} <a href="#top">Back to the list</a></p>')
+        parts.append(_overview(number, doubt.alignment.duration, own))
+        for place, stretch in enumerate(own):
+            parts.append(_section(f"r{number}s{place}", doubt, stretch, (number, place) in drawn))
+    return "\n".join([*parts, f"<script>\n{_asset('page.js')}</script>", "</html>\n"])
 
 
-def _worst_first(alignment: Alignment) -> list[Mismatch]:
-    places = mismatches(alignment) or [Mismatch("no words", 0.0, alignment.duration)]
-    return sorted(places, key=lambda place: (place.confidence, place.start - place.end))
+def _asset(name: str) -> str:
+    return files("summit_fst.plots.review").joinpath(name).read_text("utf-8")
 
 
-def _cut(text: str) -> str:
-    return text if len(text) <= _MOST_LETTERS else f"{text[:_MOST_LETTERS]}..."
-
-
-def _item(doubt: Doubtful, place: Mismatch, is_drawn: bool) -> str:
-    start = max(min(place.start, doubt.alignment.duration) - _AROUND, 0.0)
-    address = f"{Path(os.path.abspath(doubt.audio)).as_uri()}#t={start:.2f}"  # noqa: PTH100 - keeps links
-    line = (
-        f"<li><b>{escape(_cut(place.label))}</b>, confidence {place.confidence:.2f}, at "
-        f'<a href="{escape(address)}">{place.start:.2f} to {place.end:.2f} s</a>'
+def _drawn(found: Sequence[Sequence[Stretch]]) -> set[tuple[int, int]]:
+    """Every recording has its worst stretch drawn before any has its second."""
+    turns = sorted(
+        (rank, number, place)
+        for number, own in enumerate(found)
+        for rank, place in enumerate(sorted(range(len(own)), key=lambda at: -own[at].weight))
     )
-    return f"{line}{_media(doubt, place, start) if is_drawn else ''}</li>"
+    drawn, seconds = set(), 0.0
+    for _, number, place in turns:
+        start, end = _window(found[number][place])
+        if (seconds := seconds + end - start) <= _MOST_SECONDS:
+            drawn.add((number, place))
+    return drawn
 
 
-def _media(doubt: Doubtful, place: Mismatch, start: float) -> str:
+def _window(stretch: Stretch) -> tuple[float, float]:
+    start = max(stretch.start - AROUND, 0.0)
+    return start, min(stretch.end + AROUND, start + LONGEST)
+
+
+def _table(ranked: Sequence[Doubtful], found: Sequence[Sequence[Stretch]]) -> str:
+    rows = (
+        f'<tr><td><a href="#r{number}">{escape(doubt.name)}</a></td>'
+        f"<td>{overall(doubt.alignment)}</td>"
+        f"<td>{_overview(number, doubt.alignment.duration, own)}</td></tr>\n"
+        for number, (doubt, own) in enumerate(zip(ranked, found, strict=True))
+    )
+    heads = "<th>Recording, worst first</th><th>What is wrong</th><th>Where</th>"
+    return f"<table><tr>{heads}</tr>\n{''.join(rows)}</table>"
+
+
+def _overview(number: int, duration: float, own: Sequence[Stretch]) -> str:
+    """The whole recording as a bar. Each kind of mark has a lane, so that none hides another."""
+    scale, links = 100 / max(duration, 1e-3), []
+    for place, stretch in enumerate(own):
+        marks = "".join(
+            f'<rect class="{mark.kind}" x="{min(mark.start * scale, 99.2):.2f}%" height="8"'
+            f' width="{max((mark.end - mark.start) * scale, 0.8):.2f}%"'
+            f' y="{8 * ("missing", "unwritten", "doubtful").index(mark.kind)}"/>'
+            for mark in stretch.marks
+        )
+        links.append(f'<a href="#r{number}s{place}"><title>{_times(stretch)}</title>{marks}</a>')
+    ends = "".join(f"<span>{clock(share * duration)}</span>" for share in (0, 0.5, 1))
+    return f'<div class="overview"><svg height="24">{"".join(links)}</svg><div>{ends}</div></div>'
+
+
+def _times(stretch: Stretch) -> str:
+    start, end = clock(stretch.start), clock(stretch.end)
+    return f"At {start}" if start == end else f"{start} to {end}"
+
+
+def _section(name: str, doubt: Doubtful, stretch: Stretch, is_drawn: bool) -> str:
+    start, end = _window(stretch)
+    marked = {place for mark in stretch.marks for place in mark.places}
+    words = {
+        place: word
+        for place, word in enumerate(doubt.alignment.words)
+        if place in marked or (start < (word.end or 0.0) and (word.start or 0.0) < end)
+    }
+    media = _media(doubt, stretch, words) if is_drawn else ""
+    if not media or end < stretch.end:
+        address = f"{Path(os.path.abspath(doubt.audio)).as_uri()}#t={start:.2f}"  # noqa: PTH100 - keeps links
+        held = f"only the first {LONGEST:.0f} s" if media else "no sound"
+        media += (
+            f'<p>This page has {held} of it. <a href="{escape(address)}">Open the recording</a></p>'
+        )
+    return (
+        f'<section id="{name}" data-start="{start:.3f}"><h3>{_times(stretch)}</h3>'
+        f"{findings(stretch, words)}{passage(stretch, doubt.alignment.words)}{media}</section>"
+    )
+
+
+def _media(doubt: Doubtful, stretch: Stretch, words: dict[int, AlignedWord]) -> str:
     if not doubt.audio.is_file():  # A pipe cannot be read again.
         return ""
+    start, end = _window(stretch)
     try:
-        samples = read_audio(doubt.audio, RATE, start, min(place.end + _AROUND, start + _LONGEST))
+        samples = read_audio(doubt.audio, RATE, start, end, doubt.selection)
     except SummitError as error:
         return f"<p>{escape(str(error))}</p>"
     if not len(samples):
         return ""
-    drawing = picture(samples, start, place, doubt.alignment.words)
-    return f"<figure>{drawing}</figure>{player(samples)}"
+    return f"<figure>{picture(samples, start, stretch.marks, words)}</figure>{player(samples)}"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import atomic_file
+from summit_fst.formats.audio.tracks import Selection
 from summit_fst.formats.text.files import read_bytes
 from summit_fst.formats.transcripts.mismatches import mismatches
 from summit_fst.plots.review.page import OPENING, Doubtful, review_page
@@ -29,13 +30,13 @@ class Review:
         self._lines: list[tuple[float, str]] = []
         self._doubts: list[Doubtful] = []
 
-    def add(self, audio: Path, name: str, alignment: Alignment) -> None:
+    def add(self, audio: Path, name: str, alignment: Alignment, selection: Selection) -> None:
         self.done += 1
         self._guesses |= alignment.guesses
         if alignment.status != "match":
             self._lines.append((alignment.confidence, _described(audio, alignment)))
             if self._page:
-                self._doubts.append(Doubtful(audio, name, alignment))
+                self._doubts.append(Doubtful(audio, name, alignment, selection))
 
     def finish(self, is_folder: bool) -> None:
         _list_guesses(self._guesses)
@@ -76,7 +77,7 @@ def _described(audio: Path, alignment: Alignment) -> str:
     places = mismatches(alignment) if found else []
     # The longest are shown, in order of time.
     shown = sorted(places, key=lambda place: place.start - place.end)[:_MOST_PLACES]
-    for label, start, end, _ in sorted(shown, key=lambda place: place.start):
+    for label, start, end, *_ in sorted(shown, key=lambda place: place.start):
         cut = label if len(label) <= _MOST_LETTERS else f"{label[:_MOST_LETTERS]}..."
         lines.append(f"  {start:.2f} to {end:.2f} s: {cut}")
     if len(places) > len(shown):
