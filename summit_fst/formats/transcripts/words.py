@@ -9,7 +9,7 @@ from summit_fst.result import AlignedWord
 
 # The Montreal Forced Aligner's mark of a word that breaks off, perhaps with the word that was meant
 CUT_OFF_MARKER = re.compile(r"(?i)\W*?[<[{(](?:cutoff|hes)(?:[-_]([\w'\u2019-]+))?[>\]})]\W*")
-_DASH = re.compile(r"(?:[\u2012-\u2015\u2026\u2e3a\u2e3b]|[-.]{2,}+(?<!\.-)(?<!-\.))+")
+_DASH = re.compile(r"(?:[\u2012-\u2015\u2026\u2e3a\u2e3b]|(?<![-.])[-.]{2,}+(?<!\.-)(?<!-\.))+")
 _LETTER = re.compile(r"[^\W_]")
 _NOTE = re.compile(
     r"\[[^][]{1,100}\]|\{[^{}]{1,100}\}|<[^<>]{1,40}>|\([^()]{1,40}\)|\*[^\s*][^*]{0,40}\*"

@@ -18,7 +18,7 @@ from summit_fst.plots.review.wording import LEGEND, counted, findings, overall, 
 from summit_fst.result import AlignedWord, Alignment
 
 OPENING = '<!doctype html>\n<html lang="en">\n<meta name="generator" content="summit align">\n'
-_MOST_SECONDS = 4000  # of pictures and sound, which take about 40 MB
+_MOST_SECONDS = 4000  # of pictures and sound, which take about 50 MB
 _HEAD = """<meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>Alignments to review</title>"""

@@ -60,7 +60,7 @@ def _events(text: str, path: Path) -> Iterator[tuple[str, Cue]]:
                 raise SummitError(error.problem, error.remedy, path, line) from None
         elif section == "events":
             names = _names(row[3])
-            if not {"start", "end"} <= set(names) or names[-1] != "text":
+            if not {"start", "end"} <= set(names) or names.count("text") > 1:
                 remedy = "It needs Start and End, and Text in the last place."
                 raise SummitError(
                     "this Format line lacks a field", remedy, path, line_at(text, row.start())
@@ -68,7 +68,8 @@ def _events(text: str, path: Path) -> Iterator[tuple[str, Cue]]:
 
 
 def _names(listed: str) -> list[str]:
-    return [name.strip().lower() for name in listed.rstrip(", \t").split(",")]
+    """The last field is the text, whatever it is called."""
+    return [*(name.strip().lower() for name in listed.rstrip(", \t").split(",")[:-1]), "text"]
 
 
 def _event(row: re.Match[str], names: list[str]) -> tuple[str, Cue]:
