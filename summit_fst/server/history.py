@@ -10,6 +10,7 @@ from summit_fst.server.workers.compiling import Compiled
 from summit_fst.server.workers.sound import Sound
 
 _NUMBERS = count(1)
+_MOST_AUDIO_BYTES = 128 << 20
 
 
 @dataclass
@@ -22,6 +23,7 @@ class Entry:
     peak: float | None = None  # as a share of full scale
     sound: Sound | None = None
     compiled: Compiled | None = None  # what the sound was recognized with
+    file: str = ""  # the name of a recording that was chosen on the page
     time: float = field(default_factory=time.time)
     number: int = field(default_factory=_NUMBERS.__next__)
 
@@ -35,6 +37,11 @@ class History:
         if not (self.keeps_audio and entry.sound):
             entry.sound = entry.compiled = None
         self.entries.appendleft(entry)
+        size = 0
+        for kept in self.entries if entry.sound else ():
+            size += kept.sound.samples.nbytes if kept.sound else 0
+            if size > _MOST_AUDIO_BYTES:
+                kept.sound = kept.compiled = None
 
     def find(self, number: int) -> Entry | None:
         return next((entry for entry in self.entries if entry.number == number), None)

@@ -34,7 +34,15 @@ class Service:
         self.history.add(Entry(client, note=f"Refused: {error}"))
 
     def note_recording(
-        self, client: str, offer: Offer, compiled: Compiled, heard: Heard, note: str = ""
+        self,
+        client: str,
+        offer: Offer,
+        compiled: Compiled,
+        heard: Heard,
+        note: str = "",
+        file: str = "",
     ) -> None:
         result, seconds, peak, sound = heard
-        self.history.add(Entry(client, offer.name, result, note, seconds, peak, sound, compiled))
+        self.history.add(
+            Entry(client, offer.name, result, note, seconds, peak, sound, compiled, file)
+        )

@@ -144,10 +144,24 @@ def changing(tmp_path_factory):
 def test_kept_audio_can_be_heard_and_drawn(changing):
     changing.call(pcm("lights", quiet=2) * 2, size=641)
     path = f"/api/history/{changing.history()[0]['number']}"
-    shown = changing.request(path)[1]
+    (shown,), picture = changing.request(path)[1]["parts"], changing.request(f"{path}/picture")[1]
     assert changing.request("/recognize", changing.request(f"{path}/audio.wav")[1])[1]["text"]
-    for drawn, heard in zip(shown["picture"]["words"], shown["result"]["words"], strict=True):
+    for drawn, heard in zip(picture["words"], shown["result"]["words"], strict=True):
         assert drawn["start"] == pytest.approx(heard["start"], abs=0.15)
+
+
+def test_a_range_of_kept_audio_can_be_asked_for(changing):
+    changing.recognized("lights")
+    path = f"/api/history/{changing.history()[0]['number']}/audio.wav"
+    whole = changing.request(path)[1]
+    for asked, answer in {
+        "bytes=10-19": (206, whole[10:20]),
+        "bytes=0-": (206, whole),
+        "bytes=-4": (206, whole[-4:]),
+        f"bytes={len(whole)}-": (416, b""),
+        "lines=1": (200, whole),
+    }.items():
+        assert changing.request(path, Range=asked) == answer
 
 
 def test_a_changed_file_reaches_an_open_call_and_a_broken_one_does_not(changing):

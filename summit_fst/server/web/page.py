@@ -1,11 +1,13 @@
 """The page's files, and the requests that it makes. Those under /api may change in any release."""
 
 import json
+import re
 from collections.abc import Awaitable, Callable
 from contextlib import closing
 from dataclasses import replace
 from functools import cache, partial
 from http import HTTPStatus
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -13,18 +15,30 @@ from aiohttp import web
 
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio.samples import checked_rate
-from summit_fst.formats.transcripts.results import result_fields
-from summit_fst.result import Result
 from summit_fst.server.grammars import Offer
 from summit_fst.server.history import Entry
 from summit_fst.server.listening import Listening
 from summit_fst.server.options import Language
 from summit_fst.server.refusal import RefusalError, quoted, too_large
 from summit_fst.server.service import Service
-from summit_fst.server.web.requests import body_of, client_of, uploaded_audio
+from summit_fst.server.web.requests import (
+    body_of,
+    check_connected,
+    client_of,
+    uploaded_audio,
+    while_connected,
+)
+from summit_fst.server.web.showing import (
+    Part,
+    audio_response,
+    part_fields,
+    parts_of,
+    picture,
+    reasons,
+)
 from summit_fst.server.web.sockets import accepted
-from summit_fst.server.workers.compiling import Compiled
-from summit_fst.server.workers.picture import picture_of
+from summit_fst.server.workers.compiling import Notice
+from summit_fst.server.workers.picture import picture_of_file
 from summit_fst.server.workers.recognizing import recognize_file
 from summit_fst.server.workers.sound import Sound
 
@@ -35,6 +49,7 @@ _TYPES = {
     ".svg": "image/svg+xml",
 }
 _SENTENCES = 3
+_NAME_LETTERS = 255
 
 
 @cache
@@ -50,8 +65,9 @@ def file(name: str, status: HTTPStatus = HTTPStatus.OK) -> web.Response:
     return web.Response(body=_files()[name], status=status, content_type=kind, charset="utf-8")
 
 
-def _described(compiled: Compiled) -> dict[str, Any]:
-    return {"notices": compiled.notices, "sentences": compiled.sentences}
+def _described(offer: Offer) -> dict[str, Any]:
+    notices = [Notice.of(notice, offer.language)._asdict() for notice in offer.compiled.notices]
+    return {"notices": notices, "sentences": offer.compiled.sentences}
 
 
 def _offer(service: Service, request: web.Request) -> Offer:
@@ -66,19 +82,13 @@ def _entry(service: Service, request: web.Request) -> Entry:
     return entry
 
 
-def _reasons(result: Result | None) -> list[str]:
-    return [str(doubt) for doubt in result.doubts] if result else []
-
-
-async def _shown(
-    service: Service, result: Result | None, compiled: Compiled | None, sound: Sound | None
-) -> dict[str, Any]:
-    picture = None
-    if compiled and sound:
-        async with service.workers.for_recording(service.workers.of_page) as worker:
-            picture = await worker.call_long(picture_of, service.workers.choice(compiled), sound)
-    fields = result and result_fields(result)
-    return {"result": fields, "reasons": _reasons(result), "picture": picture}
+def _kept_sound(request: web.Request, entry: Entry) -> Sound:
+    parts = parts_of(entry.result, entry.sound) if entry.result else []
+    found = dict(zip(map(str, count()), parts, strict=False)).get(request.query.get("part", "0"))
+    if not (found and found.sound):
+        remedy = "The server keeps audio only if it is started with keep_audio=true."
+        raise RefusalError(HTTPStatus.NOT_FOUND, "its audio is not kept", remedy)
+    return found.sound
 
 
 async def _static(_service: Service, request: web.Request) -> web.Response:
@@ -89,7 +99,7 @@ async def _grammars(service: Service, _request: web.Request) -> web.Response:
     return web.json_response(
         [
             {"name": offer.name, "text": offer.compiled.text, "fault": offer.fault}
-            | _described(offer.compiled)
+            | _described(offer)
             for offer in service.grammars.served.values()
         ]
     )
@@ -104,15 +114,12 @@ async def _draft(service: Service, request: web.Request) -> web.Response:
         text = (await body_of(request, visit, 1024 * kilobytes, refusal)).decode(errors="replace")
         language = replace(base, grammar=None, lm=None, text=text)
         try:
-            offer = await service.grammars.of_client("draft", language)
+            offer = await while_connected(request, service.grammars.of_client("draft", language))
         except RefusalError:
             raise
         except SummitError as error:
-            is_elsewhere = isinstance(error.path, Path) and error.path in base.files
-            place = {} if is_elsewhere else {"line": error.line, "column": error.column}
-            said = error if is_elsewhere else SummitError(error.problem, error.remedy)
-            return web.json_response({"fault": str(said), **place})
-    return web.json_response({"draft": offer.key, **_described(offer.compiled)})
+            return web.json_response({"fault": Notice.of(str(error), language)._asdict()})
+    return web.json_response({"draft": offer.key, **_described(offer)})
 
 
 async def _inspect(service: Service, request: web.Request) -> web.Response:
@@ -121,9 +128,27 @@ async def _inspect(service: Service, request: web.Request) -> web.Response:
         data, compiled = await uploaded_audio(service, request, visit), offer.compiled
         job = workers.choice(compiled, _SENTENCES), data, service.limits.upload_seconds, True
         async with workers.for_recording(workers.of_page) as worker:
+            check_connected(request)
             heard = await worker.call_long(recognize_file, *job)
-        service.note_recording(visit.client, offer, compiled, heard)
-        return web.json_response(await _shown(service, heard.result, compiled, heard.sound))
+        name = request.query.get("file", "")[:_NAME_LETTERS]
+        service.note_recording(visit.client, offer, compiled, heard, file=name)
+        parts = parts_of(heard.result, heard.sound)
+        fields = [part_fields(part, with_sound=True) for part in parts]
+        fields[0]["picture"] = await picture(service, request, compiled, parts[0].sound)
+        return web.json_response({"parts": fields, "seconds": heard.seconds, "peak": heard.peak})
+
+
+async def _picture(service: Service, request: web.Request) -> web.Response:
+    """Of a further part of an upload, whose sound the page sends back."""
+    offer, workers, text = _offer(service, request), service.workers, request.query.get("start", "")
+    if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]+)?", text):
+        raise SummitError(f"start cannot be {quoted(text)}", "Give it in seconds.")
+    with service.admission.visit(client_of(request)) as visit:
+        data, compiled = await uploaded_audio(service, request, visit), offer.compiled
+        async with workers.for_recording(workers.of_page) as worker:
+            check_connected(request)
+            job = workers.choice(compiled), data, float(text)
+            return web.json_response(await worker.call_long(picture_of_file, *job))
 
 
 async def _listen(service: Service, request: web.Request) -> web.StreamResponse:
@@ -136,8 +161,9 @@ async def _listen(service: Service, request: web.Request) -> web.StreamResponse:
                 is_audio = isinstance(message, bytes)
                 work = listening.feed(message) if isinstance(message, bytes) else listening.finish()
                 for utterance, sound in await work:
-                    shown = await _shown(service, utterance, offer.compiled, sound)
-                    await socket.reply(json.dumps(shown))
+                    fields = part_fields(Part(utterance, sound), with_sound=True)
+                    fields["picture"] = await picture(service, request, offer.compiled, sound)
+                    await socket.reply(json.dumps({"parts": [fields]}))
                 if not is_audio:
                     break
                 await socket.reply(json.dumps({"partial": listening.words_so_far}))
@@ -145,34 +171,39 @@ async def _listen(service: Service, request: web.Request) -> web.StreamResponse:
 
 
 def _listed(entry: Entry) -> dict[str, Any]:
-    keys = ("number", "time", "client", "grammar", "note", "seconds", "peak")
+    keys = ("number", "time", "client", "grammar", "note", "seconds", "peak", "file")
     result = entry.result and {
         k: getattr(entry.result, k) for k in ("status", "text", "confidence")
     }
     return {key: getattr(entry, key) for key in keys} | {
         "result": result,
-        "reasons": _reasons(entry.result),
+        "reasons": reasons(entry.result),
     }
 
 
 async def _history(service: Service, _request: web.Request) -> web.Response:
     entries = [_listed(entry) for entry in service.history.entries]
     state = {"keeps_audio": service.history.keeps_audio, "home": service.home_state}
-    return web.json_response({"entries": entries, **state})
+    is_on = service.options.history > 0
+    return web.json_response({"entries": entries, "is_on": is_on, **state})
 
 
 async def _past(service: Service, request: web.Request) -> web.Response:
     entry = _entry(service, request)
+    parts = parts_of(entry.result, entry.sound) if entry.result else []
+    fields = [part_fields(part, with_sound=False) for part in parts]
+    return web.json_response(_listed(entry) | {"parts": fields})
+
+
+async def _past_picture(service: Service, request: web.Request) -> web.Response:
+    entry = _entry(service, request)
     with service.admission.visit(client_of(request)):
-        shown = await _shown(service, entry.result, entry.compiled, entry.sound)
-    return web.json_response(_listed(entry) | shown | {"has_audio": entry.sound is not None})
+        sound = _kept_sound(request, entry)
+        return web.json_response(await picture(service, request, entry.compiled, sound))
 
 
 async def _past_audio(service: Service, request: web.Request) -> web.Response:
-    if (sound := _entry(service, request).sound) is None:
-        remedy = "Start the server with keep_audio=true."
-        raise RefusalError(HTTPStatus.NOT_FOUND, "its audio was not kept", remedy)
-    return web.Response(body=sound.as_wav(), content_type="audio/wav")
+    return audio_response(request, _kept_sound(request, _entry(service, request)))
 
 
 def routes(service: Service) -> list[web.RouteDef]:
@@ -182,9 +213,11 @@ def routes(service: Service) -> list[web.RouteDef]:
         ("GET", "/api/grammars", _grammars),
         ("POST", "/api/draft", _draft),
         ("POST", "/api/inspect", _inspect),
+        ("POST", "/api/picture", _picture),
         ("GET", "/api/listen", _listen),
         ("GET", "/api/history", _history),
         ("GET", f"/api/history/{number}", _past),
+        ("GET", f"/api/history/{number}/picture", _past_picture),
         ("GET", f"/api/history/{number}/audio.wav", _past_audio),
     ]
     return [web.route(method, path, partial(handler, service)) for method, path, handler in table]

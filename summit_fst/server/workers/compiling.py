@@ -1,10 +1,12 @@
 """What runs in a worker to compile: a language in, and out a graph file for the other workers."""
 
 import logging
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 from summit_fst.compiling.source import GraphSource
 from summit_fst.conf.compose import compose_for_model
@@ -26,6 +28,22 @@ from summit_fst.server.options import Language, Setup
 
 Stamp = tuple[int, ...] | None
 _SAMPLES, _DRAWS = 8, 24
+_CLIENTS_GRAMMAR = "grammar"  # its name in messages
+
+
+class Notice(NamedTuple):
+    """An error or a warning, without its place if that is in the grammar's own text."""
+
+    text: str
+    line: int | None = None
+    column: int | None = None
+
+    @classmethod
+    def of(cls, message: str, language: Language) -> "Notice":
+        name = re.escape(str(language.grammar or _CLIENTS_GRAMMAR))
+        if not (found := re.fullmatch(rf"{name}(?::(\d+))?(?::(\d+))?: (.*)", message, re.DOTALL)):
+            return cls(message)
+        return cls(found[3], *(int(number) for number in found.group(1, 2) if number))
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +89,9 @@ def _source(language: Language, setup: Setup) -> GraphSource:
     classes = {**word_classes(language.class_file), **word_classes(language.class_lists)}
     for name, members in word_classes(language.names).items():
         classes[name] = tuple(dict.fromkeys((*classes.get(name, ()), *members)))
-    grammar = language.grammar if language.text is None else GrammarText(language.text, "grammar")
+    grammar = (
+        language.grammar if language.text is None else GrammarText(language.text, _CLIENTS_GRAMMAR)
+    )
     return GraphSource(grammar, language.lm, language.rule, classes, setup.lexicon)
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from summit_fst.errors import SummitError
+from summit_fst.formats.audio.files import decode_audio
 from summit_fst.formats.audio.samples import prepare_samples
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.plots.scene import scene_of
@@ -15,6 +17,18 @@ from summit_fst.server.workers.sound import Sound
 
 _COLUMNS_A_SECOND, _MOST_COLUMNS = 400, 6000
 _BINS_A_ROW = 2
+_MOST_SECONDS = 120
+
+
+def picture_of_file(choice: Choice, data: bytes, start: float) -> dict[str, Any] | None:
+    """Of one utterance, which began `start` seconds into its recording."""
+
+    def check(seconds: float) -> None:
+        if seconds > _MOST_SECONDS:
+            raise SummitError(f"over {_MOST_SECONDS} seconds cannot be drawn at once")
+
+    samples = decode_audio(data, "the utterance", RATE, check)
+    return picture_of(choice, Sound.of_floats(samples, RATE, start))
 
 
 def picture_of(choice: Choice, sound: Sound) -> dict[str, Any] | None:

@@ -9,13 +9,12 @@ import numpy as np
 from summit_fst.formats.audio.files import decode_audio
 from summit_fst.formats.audio.samples import prepare_samples
 from summit_fst.frontend.spectrum import RATE
-from summit_fst.listening.recordings import WHOLE_SECONDS
 from summit_fst.recognizer import Recognizer
 from summit_fst.result import Result
 from summit_fst.server.options import Setup
 from summit_fst.server.refusal import too_large
 from summit_fst.server.workers.process import lost
-from summit_fst.server.workers.sound import Sound, span_around
+from summit_fst.server.workers.sound import Sound
 from summit_fst.server.workers.wake_phrase import after_wake_phrase
 from summit_fst.spotter import Spotter
 from summit_fst.stream import Stream
@@ -40,7 +39,7 @@ class Heard(NamedTuple):
     result: Result
     seconds: float
     peak: float
-    sound: Sound | None  # of a long recording, only its first utterance
+    sound: Sound | None
 
 
 def recognizer_for(choice: Choice) -> Recognizer:
@@ -127,8 +126,5 @@ def _heard(choice: Choice, samples: np.ndarray, keep: bool) -> Heard:
     if choice.keywords and result.status == "no_match" and not result.utterances:
         load_spotter(choice.setup, choice.keywords)
         result = after_wake_phrase(recognizer, _spotters[0], samples) or result
-    start, end = 0.0, min(seconds, WHOLE_SECONDS)
-    if result.utterances:
-        start, end = span_around(result.utterances[0])
-    sound = Sound.of_floats(samples[round(start * RATE) : round(end * RATE)], RATE, start)
-    return Heard(result, seconds, float(np.abs(samples).max(initial=0)), sound if keep else None)
+    sound = Sound.of_floats(samples, RATE) if keep else None
+    return Heard(result, seconds, float(np.abs(samples).max(initial=0)), sound)

@@ -32,6 +32,11 @@ class Sound(NamedTuple):
         highest, lowest = int(self.samples.max(initial=0)), int(self.samples.min(initial=0))
         return max(highest, -lowest) / _FULL_SCALE
 
+    def between(self, start: float, end: float) -> "Sound":
+        """In the seconds of its stream or recording."""
+        first, last = (max(round((at - self.start) * self.rate), 0) for at in (start, end))
+        return Sound(self.samples[first:last], self.rate, self.start + first / self.rate)
+
     def as_wav(self) -> bytes:
         soundfile.write(data := io.BytesIO(), self.samples, self.rate, format="WAV")
         return data.getvalue()

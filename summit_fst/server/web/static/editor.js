@@ -1,23 +1,26 @@
 // The grammar: a served one, or a draft that only this page uses.
 
-import { ask, byId, capitalized, make } from "./parts.js";
+import { choices, discarded, drafts } from "./drafts.js";
+import { Outage, ask, byId, capitalized, make } from "./parts.js";
 
 const TYPING_PAUSE = 500;
 const [menu, text, lines, verdict] = ["grammar", "text", "lines", "verdict"].map(byId);
-const edits = new Map(); // by the served grammar's name
 let served = [];
 let timer;
-let checking = Promise.resolve();
+let checking = null; // the latest check: what it sent, how to stop it, and its outcome
+let isCheckOwed = false;
 
+// A draft outlives the grammar that it began as.
 const current = () => served.find((grammar) => grammar.name === menu.value);
-const original = () => (current().text ?? "").replace(/\r\n?/g, "\n");
+const original = () => (current()?.text ?? "").replace(/\r\n?/g, "\n");
 const isEdited = () => text.value !== original();
 
-function numberLines(wrong) {
+function numberLines(wrong, warned = []) {
   const count = text.value.split("\n").length;
   const numbers = document.createDocumentFragment();
   for (let line = 1; line <= count; line++) {
-    numbers.append(make("div", line === Math.min(wrong, count) && "wrong", `${line}`));
+    const mark = line === Math.min(wrong, count) ? "wrong" : warned.includes(line) && "warned";
+    numbers.append(make("div", mark, `${line}`));
   }
   lines.replaceChildren(numbers);
   lines.scrollTop = text.scrollTop;
@@ -32,97 +35,142 @@ function goTo(line, column) {
   text.scrollTop = (line - 3) * lines.firstChild.offsetHeight;
 }
 
-function describe({ sentences = [], notices = [] }) {
-  const part = (title, className, items) => items.length === 0 ? [] : [
-    make("h3", "", title),
-    make("ul", className, ...items.map((item) => make("li", "", item))),
-  ];
+function placed(tag, className, notice) {
+  const place = notice.line && make("button", "", `Line ${notice.line}`);
+  if (place) place.onclick = () => goTo(notice.line, notice.column);
+  return make(tag, className, place, place && " ", place ? capitalized(notice.text) : notice.text);
+}
+
+function show(statements, { sentences = [], notices = [], fault } = {}) {
+  const part = (title, className, items) =>
+    items.length === 0 ? [] : [make("h3", "", title), make("ul", className, ...items)];
+  verdict.replaceChildren(...statements.filter(Boolean));
+  numberLines(fault?.line ?? undefined, notices.map((notice) => notice.line));
   byId("about").replaceChildren(
-    ...part("Guessed pronunciations and warnings", "notices", notices),
-    ...part("Sample sentences", "sentences", sentences),
+    ...part("Warnings", "notices", notices.map((notice) => placed("li", "", notice))),
+    ...part("Some things that you can say", "sentences", sentences.map((words) => make("li", "", words))),
   );
 }
 
-function showFault({ fault, line, column }) {
-  const place = line && make("button", "", `Line ${line}`);
-  if (place) place.onclick = () => goTo(line, column);
-  verdict.replaceChildren(make("p", "bad", place, " ", capitalized(fault)));
-  numberLines(line);
-  describe({});
-}
-
 function showServed() {
-  const { fault } = current();
-  verdict.replaceChildren(fault
-    ? make("p", "bad", `Its file is broken, so the last good version is served. ${fault}`)
-    : make("p", "quiet", "Clients use this grammar. Edits are tried here, and are not saved."));
-  numberLines();
-  describe(current());
+  const grammar = current();
+  if (!grammar) return show([]);
+  let statement = make("p", "quiet", "The server uses this grammar. You can try edits here: its file is not changed.");
+  if (grammar.fault) {
+    statement = make("p", "bad", `The server could not reload this grammar, and still uses the version above. ${grammar.fault}`);
+  } else if (grammar.text === null) {
+    statement = make("p", "quiet", "This one has no text to show. Write a grammar here to try it instead.");
+  }
+  show([statement], grammar);
 }
 
-// Gives the query that names the grammar, or null if it has a fault.
-async function checkNow() {
-  const [name, sent] = [menu.value, text.value];
-  const query = `grammar=${encodeURIComponent(name)}`;
-  byId("revert").hidden = !isEdited();
+function showDraft(answer) {
+  const count = answer.notices?.length;
+  const base = drafts.get(menu.value)?.base;
+  show([
+    answer.fault ? placed("p", "bad", answer.fault) : make("p", count ? "warning" : "good",
+      count ? `Your draft has ${count === 1 ? "a warning" : `${count} warnings`}, but can be tried.` : "Your draft compiles.",
+      " Only this page uses it, so copy it to the grammar's file when it is right."),
+    current() && base !== undefined && base !== original()
+      && make("p", "warning", "The server's version has changed since you began this draft."),
+  ], answer);
+}
+
+// Gives the query that names the grammar, or else the Error that keeps it from being used.
+async function checkNow(signal) {
+  const query = current() ? `grammar=${encodeURIComponent(menu.value)}` : "";
+  isCheckOwed = false;
   if (!isEdited()) {
     showServed();
     return query;
   }
-  const slow = setTimeout(() => verdict.replaceChildren(make("p", "quiet", "Compiling…")), 300);
-  const answer = await ask(`api/draft?${query}`, sent).catch((error) => ({ fault: error.message }));
+  const slow = setTimeout(() => signal.aborted || show([make("p", "quiet", "Checking your draft…")]), 300);
+  const answer = await ask(`api/draft?${query}`, text.value, signal)
+    .catch((error) => (error instanceof Outage ? error : { fault: { text: error.message } }));
   clearTimeout(slow);
-  if (name !== menu.value || sent !== text.value) return checkNow();
-  if (answer.fault) {
-    showFault(answer);
-    return null;
+  if (signal.aborted) return checking.outcome;
+  if (answer instanceof Outage) {
+    isCheckOwed = true;
+    show([make("p", "quiet", `${answer.message} Your draft is kept, and will be checked as soon as it can be.`)]);
+    return answer;
   }
-  verdict.replaceChildren(make("p", "good", "The draft compiles. Only this page uses it."));
-  numberLines();
-  describe(answer);
-  return `draft=${answer.draft}`;
+  showDraft(answer);
+  return answer.fault ? new Error("Correct the grammar first, or discard your draft.") : `draft=${answer.draft}`;
 }
 
-// One compile at a time, however fast the typing is.
+// The server stops compiling a draft that a later one has replaced.
 function check() {
   clearTimeout(timer);
-  return (checking = checking.then(checkNow));
+  const sent = JSON.stringify([menu.value, text.value, original()]);
+  if (checking?.sent !== sent || checking.isDone) {
+    checking?.stopper.abort();
+    const own = (checking = { sent, stopper: new AbortController() });
+    own.outcome = checkNow(own.stopper.signal).finally(() => { own.isDone = true; });
+  }
+  return checking.outcome;
 }
 
 export async function grammarQuery() {
   if (!served.length) await refreshGrammars();
-  const query = await check();
-  if (query === null) throw new Error("Mend the grammar first, or discard the edits.");
-  return query;
+  const outcome = await check();
+  if (outcome instanceof Error) throw outcome;
+  return outcome;
 }
 
-export async function refreshGrammars() {
-  const latest = await ask("api/grammars");
-  if (JSON.stringify(latest) === JSON.stringify(served)) return;
-  const name = menu.value;
-  served = latest;
-  menu.replaceChildren(...served.map((grammar) => new Option(grammar.name, grammar.name)));
-  if (served.some((grammar) => grammar.name === name)) menu.value = name;
-  if (!edits.has(menu.value)) load();
+export async function refreshGrammars(signal) {
+  const latest = await ask("api/grammars", undefined, signal);
+  if (JSON.stringify(latest) === JSON.stringify(served)) {
+    if (isCheckOwed) check();
+    return;
+  }
+  const chosen = menu.value || choices.get("grammar");
+  const early = !served.length && text.value; // typed before the server first answered
+  const names = (served = latest).map((grammar) => grammar.name);
+  const orphans = [...new Set([...drafts.names(), ...discarded.names()])].filter((name) => !names.includes(name));
+  menu.replaceChildren(
+    ...names.map((name) => new Option(name, name)),
+    ...orphans.map((name) => new Option(`${name} (no longer served)`, name)),
+  );
+  if ([...names, ...orphans].includes(chosen)) menu.value = chosen;
+  if (early && !drafts.get(menu.value)) drafts.set(menu.value, { text: early, base: original() });
+  load();
+}
+
+function showButtons() {
+  byId("revert").hidden = !isEdited();
+  byId("restore").hidden = isEdited() || !discarded.get(menu.value);
 }
 
 function load() {
-  text.value = edits.get(menu.value) ?? original();
+  const wanted = drafts.get(menu.value)?.text ?? original();
+  if (text.value !== wanted) text.value = wanted;
+  if (!isEdited()) drafts.set(menu.value, null); // It has been copied to the file.
+  showButtons();
   numberLines();
   check();
 }
 
-menu.onchange = load;
+function move(from, to, button) {
+  to.set(menu.value, from.get(menu.value));
+  from.set(menu.value, null);
+  load();
+  byId(button).focus();
+}
+
+menu.onchange = () => {
+  choices.set("grammar", menu.value);
+  load();
+};
 text.onscroll = () => { lines.scrollTop = text.scrollTop; };
 text.oninput = () => {
-  if (isEdited()) edits.set(menu.value, text.value);
-  else edits.delete(menu.value);
   numberLines();
+  if (!served.length) return;
+  const base = drafts.get(menu.value)?.base ?? original();
+  drafts.set(menu.value, isEdited() ? { text: text.value, base } : null);
+  showButtons();
   clearTimeout(timer);
   timer = setTimeout(check, TYPING_PAUSE);
 };
-byId("revert").onclick = () => {
-  edits.delete(menu.value);
-  load();
-  text.focus();
-};
+byId("revert").onclick = () => move(drafts, discarded, "restore");
+byId("restore").onclick = () => move(discarded, drafts, "revert");
+addEventListener("storage", () => served.length && load()); // Another tab has changed the draft.

@@ -15,14 +15,22 @@ function row(entry, onChoice) {
     make("span", isMatch ? "good" : result && "bad", title),
     entry.reasons.length > 0 && make("span", "", entry.reasons[0] + (entry.reasons.length > 1 ? ", …" : "")),
     result && note && make("span", "", note),
-    make("span", "quiet", [time, entry.client, entry.grammar, level(entry)].filter(Boolean).join(" · ")));
+    make("span", "quiet", [time, entry.file, entry.client, entry.grammar, level(entry)].filter(Boolean).join(" · ")));
   button.onclick = () => onChoice(entry.number);
   return make("li", "", button);
 }
 
+function about({ is_on: isOn, keeps_audio: keepsAudio, entries }) {
+  if (!isOn) return "This list is turned off, because the server was started with history=0.";
+  if (!entries.length) return "Nothing has been heard yet.";
+  return keepsAudio
+    ? "From this page and all other devices. Choose one to see it and hear it."
+    : "From this page and all other devices. Choose one for details. To hear them too, start the server with keep_audio=true.";
+}
+
 // Rows that stay are not made again, so the keyboard's focus stays too.
-export async function refreshHistory(onChoice) {
-  const answer = await ask("api/history");
+export async function refreshHistory(onChoice, signal) {
+  const answer = await ask("api/history", undefined, signal);
   const earlier = rows;
   rows = new Map();
   for (const entry of answer.entries.reverse()) {
@@ -31,7 +39,6 @@ export async function refreshHistory(onChoice) {
     if (!earlier.delete(key)) list.prepend(rows.get(key));
   }
   earlier.forEach((gone) => gone.remove());
-  const audio = answer.keeps_audio ? "Their audio is kept in memory." : "No audio is kept without keep_audio=true.";
-  byId("kept").textContent = rows.size ? `Choose one to see why. ${audio}` : "Nothing has been heard yet.";
+  byId("kept").textContent = about(answer);
   return answer.home;
 }

@@ -4,7 +4,7 @@ const UNPROCESSED = { echoCancellation: false, noiseSuppression: false, autoGain
 
 async function opened() {
   if (!navigator.mediaDevices) {
-    throw new Error("A browser lends its microphone only to localhost and to HTTPS. Choose a recording instead.");
+    throw new Error("The browser allows the microphone only on localhost or over HTTPS. Choose a recording instead.");
   }
   try {
     return await navigator.mediaDevices.getUserMedia({ audio: UNPROCESSED });
@@ -34,7 +34,7 @@ export async function listen(query, { onMessage, onLevel, onEnd }) {
     socket = new WebSocket(address);
     await new Promise((resolve, reject) => {
       socket.onopen = resolve;
-      socket.onerror = () => reject(new Error("The server did not take the connection."));
+      socket.onerror = () => reject(new Error("The server cannot be reached, or is too busy."));
     });
   } catch (error) {
     release();
@@ -48,9 +48,9 @@ export async function listen(query, { onMessage, onLevel, onEnd }) {
   };
   context.createMediaStreamSource(microphone).connect(capture);
   socket.onmessage = ({ data }) => onMessage(JSON.parse(data));
-  socket.onclose = () => {
+  socket.onclose = ({ wasClean }) => {
     release();
-    onEnd();
+    onEnd(wasClean);
   };
   return () => {
     capture.port.onmessage = null;

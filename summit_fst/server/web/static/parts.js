@@ -1,5 +1,7 @@
 // What the page's other scripts are built from.
 
+const GATEWAY_FAULTS = [502, 504]; // A proxy answers so for a server that is down.
+
 export const byId = (id) => document.getElementById(id);
 
 // Strings become text nodes, so nothing that a user wrote is ever read as markup.
@@ -10,16 +12,27 @@ export function make(tag, className, ...children) {
   return element;
 }
 
-export async function ask(path, body) {
-  let response;
-  try {
-    response = await fetch(path, body === undefined ? {} : { method: "POST", body });
-  } catch {
-    throw new Error("The server cannot be reached.");
+// It says nothing about the request, which may succeed later as it is.
+export class Outage extends Error {
+  constructor(message = "The server cannot be reached.") {
+    super(message);
   }
-  const answer = await response.json().catch(() => ({}));
-  if (!response.ok) throw new Error(answer.error ?? `The server answered ${response.status}.`);
-  return answer;
+}
+
+export async function ask(path, body, signal) {
+  let response, text;
+  try {
+    response = await fetch(path, { method: body === undefined ? "GET" : "POST", body, signal });
+    text = await response.text();
+  } catch {
+    throw new Outage();
+  }
+  if (GATEWAY_FAULTS.includes(response.status)) throw new Outage();
+  if (response.status === 401) throw new Outage("The server's token has changed. Reload the page to enter it.");
+  const answer = response.headers.get("Content-Type")?.includes("json") ? JSON.parse(text) : {};
+  if (response.ok) return answer;
+  const message = capitalized(answer.error ?? `the server answered with status ${response.status}.`);
+  throw response.status === 503 ? new Outage(message) : new Error(message);
 }
 
 // Rounded down, so that nothing looks surer than it is.

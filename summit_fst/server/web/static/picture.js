@@ -1,16 +1,21 @@
 // Slots, words and phones, over the spectrogram and the segment graph.
 
+import { spread } from "./labels.js";
 import { byId, percent } from "./parts.js";
+import { play } from "./player.js";
 
 const NAMES_WIDTH = 88;
-const LEAST_PIXELS_A_SECOND = 200;
+const NARROW = 560; // pixels, below which the rows' names are left out
+const LEAST_PIXELS_A_SECOND = 110;
 const MOST_PIXELS_A_SECOND = 900;
-const LETTER_WIDTH = 7;
+const PADDING = 8;
+const SLOPE = 10; // the height in which a label's box narrows to its true times
 // Each row's top and height.
 const ROWS = {
-  Slots: [1, 22], Words: [27, 38], Phones: [69, 22], Spectrogram: [95, 130], Segments: [229, 76],
-  Seconds: [313, 18],
+  Slots: [1, 30], Words: [35, 48], Sounds: [87, 22], Spectrogram: [113, 130], Candidates: [247, 76],
+  Seconds: [331, 18],
 };
+const ruler = document.createElement("canvas").getContext("2d");
 const frame = byId("picture");
 let shown = null;
 let shownWidth = 0;
@@ -22,7 +27,7 @@ function add(parent, tag, attributes, text) {
   return parent.appendChild(element);
 }
 
-function spectrogram({ columns, shades }, width) {
+function spectrogram({ columns, shades }, left, width) {
   const bytes = atob(shades);
   const image = new ImageData(columns, bytes.length / columns);
   for (let at = 0; at < bytes.length; at++) {
@@ -33,26 +38,48 @@ function spectrogram({ columns, shades }, width) {
   [canvas.width, canvas.height] = [image.width, image.height];
   canvas.getContext("2d").putImageData(image, 0, 0);
   const [top, height] = ROWS.Spectrogram;
-  const place = { left: NAMES_WIDTH, top, width, height };
+  const place = { left, top, width, height };
   for (const [name, pixels] of Object.entries(place)) canvas.style[name] = `${pixels}px`;
   return canvas;
 }
 
-function label(group, row, left, right, text, figure) {
-  const [y, height] = ROWS[row];
-  const box = add(group, "rect", { class: "box", x: left, y, width: right - left, height, rx: 3 });
-  add(box, "title", {}, figure ? `${text}, ${figure}` : text);
-  const place = { x: (left + right) / 2, y: y + (figure ? 13 : height / 2) };
-  const letters = add(group, "text", { ...place, class: row === "Words" ? "word" : "" }, text);
-  if (LETTER_WIDTH * text.length > right - left) {
-    letters.setAttribute("textLength", Math.max(right - left - 2, 1));
-    letters.setAttribute("lengthAdjust", "spacingAndGlyphs");
+function widthOf(text, font = "12px") {
+  ruler.font = `${font} system-ui, sans-serif`;
+  return ruler.measureText(text).width;
+}
+
+function sized(row, span, text, figure) {
+  const letters = widthOf(text, row === "Words" ? "600 14px" : undefined);
+  return { span, text, figure, width: PADDING + Math.max(letters, widthOf(figure ?? "")) };
+}
+
+// A label is never squeezed. Where it needs more room than its time gives, its box slopes.
+function labelRow(parent, row, labels, x, [least, most]) {
+  const [top, height] = ROWS[row];
+  const placed = labels.map((label) => ({ ...label, from: x(label.span.start), to: x(label.span.end) }));
+  placed.sort((one, other) => one.from - other.from);
+  for (const { span, text, figure, from, to, left, right } of spread(placed, least, most)) {
+    const [knee, bottom, middle] = [top + height - SLOPE, top + height, (left + right) / 2];
+    const group = add(parent, "g", { class: "label" });
+    group.onclick = () => play(span);
+    add(group, "path", { class: "box", d: `M${left} ${top}H${right}V${knee}L${to} ${bottom}H${from}L${left} ${knee}Z` });
+    const y = figure ? top + 12 : (top + knee) / 2 + 2;
+    add(group, "text", { x: middle, y, class: row === "Words" ? "word" : "" }, text);
+    if (figure) add(group, "text", { x: middle, y: top + 29, class: "figure" }, figure);
   }
-  if (figure) add(group, "text", { ...place, y: y + 29, class: "figure" }, figure);
+}
+
+function phoneRow(parent, phones, x) {
+  const [y, height] = ROWS.Sounds;
+  for (const { label, start, end } of phones) {
+    const width = x(end) - x(start);
+    add(add(parent, "rect", { class: "box", x: x(start), y, width, height }), "title", {}, label);
+    if (widthOf(label) < width) add(parent, "text", { x: x(start) + width / 2, y: y + height / 2 }, label);
+  }
 }
 
 function segmentGraph(svg, path, picture, phones, x) {
-  const [top, height] = ROWS.Segments;
+  const [top, height] = ROWS.Candidates;
   const floor = top + height;
   const longest = picture.segments.reduce((most, [start, end]) => Math.max(most, end - start), 0.1);
   const arch = (start, end) => {
@@ -66,10 +93,6 @@ function segmentGraph(svg, path, picture, phones, x) {
 }
 
 function draw({ picture, result }) {
-  const seconds = picture.end - picture.start;
-  const fitted = (frame.clientWidth - NAMES_WIDTH - 14) / seconds;
-  const scale = Math.min(Math.max(fitted, LEAST_PIXELS_A_SECOND), MOST_PIXELS_A_SECOND);
-  const x = (time) => +(NAMES_WIDTH + scale * (time - picture.start)).toFixed(1);
   const within = (spans) => spans.filter(({ start, end }) =>
     start !== null && end > picture.start && start < picture.end);
   const isMatch = result.status === "match";
@@ -79,14 +102,32 @@ function draw({ picture, result }) {
     ? words.flatMap((word) => word.phones).map((phone) => ({ ...phone, label: phone.phone }))
     : picture.phones.filter(spoken);
 
+  const wordLabels = words.map((word) =>
+    sized("Words", word, word.word ?? word.label, isMatch ? percent(word.confidence) : undefined));
+  const slotLabels = within(result.entities).map((entity) => sized("Slots", entity, entity.name));
+  const doubts = within(result.doubts);
+  const doubtLabels = doubts.map((doubt) => sized("Slots", doubt, doubt.heard ? `${doubt.heard}?` : doubt.reason));
+
+  const isNarrow = frame.clientWidth < NARROW;
+  const [margin, seconds] = [isNarrow ? 6 : NAMES_WIDTH, picture.end - picture.start];
+  const room = frame.clientWidth - margin - 8;
+  const needed = Math.max(...[wordLabels, slotLabels, doubtLabels].map((labels) =>
+    labels.reduce((sum, label) => sum + label.width, 0)));
+  // What must be scrolled anyway gets room enough for its labels to stay near their sound.
+  const least = Math.max(needed, LEAST_PIXELS_A_SECOND * seconds);
+  const width = least > room ? 2 * least : Math.max(Math.min(room, MOST_PIXELS_A_SECOND * seconds), least);
+  const x = (time) => +(margin + width * (time - picture.start) / seconds).toFixed(1);
+  const bounds = [margin, margin + width];
+
   const svg = add(document.createDocumentFragment(), "svg", {
-    width: Math.floor(x(picture.end)) + 12, height: ROWS.Seconds[0] + ROWS.Seconds[1], role: "img",
-    "aria-label": `${picture.landmarks.length} landmarks and ${picture.segments.length} segments`,
+    width: Math.floor(margin + width) + 6, height: ROWS.Seconds[0] + ROWS.Seconds[1], role: "img",
+    "aria-label": "The words and their sounds, over the spectrogram",
   });
-  for (const [name, [top, height]] of Object.entries(ROWS)) {
+  for (const [name, [top, height]] of isNarrow ? [] : Object.entries(ROWS)) {
     add(svg, "text", { class: "name", x: 0, y: top + height / 2 }, name === "Slots" && !isMatch ? "Doubts" : name);
   }
-  for (let tick = Math.ceil(4 * picture.start) / 4; tick < picture.end; tick += 0.25) {
+  const step = width / seconds > 220 ? 0.25 : 0.5;
+  for (let tick = step * Math.ceil(picture.start / step); x(tick) < margin + width - 12; tick += step) {
     add(svg, "text", { class: "time", x: x(tick), y: ROWS.Seconds[0] + 9 }, `${tick}`);
   }
   const path = add(svg, "g", { class: isMatch ? "match" : "rejected" });
@@ -95,27 +136,25 @@ function draw({ picture, result }) {
   const [top, height] = ROWS.Spectrogram;
   const edges = new Set(words.flatMap(({ start, end }) => [start, end]));
   add(path, "path", { class: "edges", d: [...edges].map((t) => `M${x(t)} ${top}v${height}`).join("") });
-  for (const phone of phones) label(path, "Phones", x(phone.start), x(phone.end), phone.label);
-  for (const word of words) {
-    const figure = isMatch ? percent(word.confidence) : undefined;
-    label(path, "Words", x(word.start), x(word.end), word.word ?? word.label, figure);
+  phoneRow(path, phones, x);
+  const doubted = add(svg, "g", { class: "doubt" });
+  for (const { start, end } of doubts) {
+    const y = ROWS.Words[0];
+    add(doubted, "rect", { class: "box", x: x(start), y, width: Math.max(x(end) - x(start), 4), height: top + height - y });
   }
-  const slots = add(svg, "g", { class: "slot" });
-  for (const { name, start, end } of within(result.entities)) label(slots, "Slots", x(start), x(end), name);
-  const doubts = add(svg, "g", { class: "doubt" });
-  for (const { reason, heard, start, end } of within(result.doubts)) {
-    const [y, left, right] = [ROWS.Words[0], x(start), Math.max(x(end), x(start) + 4)];
-    add(doubts, "rect", { class: "box", x: left, y, width: right - left, height: top + height - y });
-    label(doubts, "Slots", left, right, heard ? `${heard}?` : reason);
-  }
-  frame.replaceChildren(spectrogram(picture.spectrogram, scale * seconds), svg);
+  labelRow(path, "Words", wordLabels, x, bounds);
+  labelRow(add(svg, "g", { class: "slot" }), "Slots", slotLabels, x, bounds);
+  labelRow(doubted, "Slots", doubtLabels, x, bounds);
+  frame.replaceChildren(spectrogram(picture.spectrogram, margin, width), svg);
+  frame.scrollLeft = words.length && x(words[0].start) > frame.clientWidth / 2 ? x(words[0].start) - 40 : 0;
   shownWidth = frame.clientWidth;
 }
 
-export function showPicture(answer) {
-  shown = answer.picture ? answer : null;
-  frame.hidden = !shown;
+export function showPicture(part) {
+  shown = part?.picture ? part : null;
+  frame.hidden = byId("legend").hidden = !shown;
   if (shown) draw(shown);
+  else frame.replaceChildren();
 }
 
 addEventListener("resize", () => shown && frame.clientWidth !== shownWidth && draw(shown));
