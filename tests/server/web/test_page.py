@@ -175,6 +175,11 @@ def test_an_edited_grammar_shows_its_fault_at_its_line_and_then_its_sentences(pa
     assert server.recognized("call") == ""
 
 
+def test_a_tag_that_is_not_closed_is_shown_at_its_line(page):
+    page.write(DRAFT.replace("morning", "morning {day") + "public <b> = night {x};\n")
+    page.wait_for("#verdict button, .notices button", "Line 3")
+
+
 def test_a_warning_is_shown_at_its_line(page):
     page.write(f"{DRAFT}<b> = <nowhere>;\n")
     page.wait_for("#verdict", "a warning")
@@ -271,6 +276,9 @@ def check_long_recording(page):
     for sound in ("blob:", "/audio.wav"):  # as it was sent, and then from the list
         eventually(lambda sound=sound: sound in page["#player"].get_attribute("src"))
         assert page[".sentence"].text == "Not understood"
+        eventually(lambda: page.texts("#picture .word"))
+        for words in page.texts("#picture .word"):
+            assert words in f"… {page['#result p:nth-child(2)'].text}"
         page["#utterances li:last-child button"].click()
         eventually(lambda: " ".join(page.texts("#picture .word")) == LIGHTS)
         assert LIGHTS in page[".sentence"].text

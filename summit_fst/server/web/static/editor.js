@@ -35,10 +35,11 @@ function goTo(line, column) {
   text.scrollTop = (line - 3) * lines.firstChild.offsetHeight;
 }
 
+// A message may begin with a file's name, whose letters must stay.
 function placed(tag, className, notice) {
   const place = notice.line && make("button", "", `Line ${notice.line}`);
   if (place) place.onclick = () => goTo(notice.line, notice.column);
-  return make(tag, className, place, place && " ", place ? capitalized(notice.text) : notice.text);
+  return make(tag, className, place, place && " ", /^\w+ /.test(notice.text) ? capitalized(notice.text) : notice.text);
 }
 
 function show(statements, { sentences = [], notices = [], fault } = {}) {
@@ -59,7 +60,7 @@ function showServed() {
   if (grammar.fault) {
     statement = make("p", "bad", `The server could not reload this grammar, and still uses the version above. ${grammar.fault}`);
   } else if (grammar.text === null) {
-    statement = make("p", "quiet", "This one has no text to show. Write a grammar here to try it instead.");
+    statement = make("p", "quiet", "This is free dictation, a language model or a compiled grammar, so there is no text to show. You can write a grammar here to try.");
   }
   show([statement], grammar);
 }

@@ -12,7 +12,7 @@ const PADDING = 8;
 const SLOPE = 10; // the height in which a label's box narrows to its true times
 // Each row's top and height.
 const ROWS = {
-  Slots: [1, 30], Words: [35, 48], Sounds: [87, 22], Spectrogram: [113, 130], Candidates: [247, 76],
+  Slots: [1, 30], Words: [35, 48], Phones: [87, 22], Spectrogram: [113, 130], Segments: [247, 76],
   Seconds: [331, 18],
 };
 const ruler = document.createElement("canvas").getContext("2d");
@@ -70,7 +70,7 @@ function labelRow(parent, row, labels, x, [least, most]) {
 }
 
 function phoneRow(parent, phones, x) {
-  const [y, height] = ROWS.Sounds;
+  const [y, height] = ROWS.Phones;
   for (const { label, start, end } of phones) {
     const width = x(end) - x(start);
     add(add(parent, "rect", { class: "box", x: x(start), y, width, height }), "title", {}, label);
@@ -79,7 +79,7 @@ function phoneRow(parent, phones, x) {
 }
 
 function segmentGraph(svg, path, picture, phones, x) {
-  const [top, height] = ROWS.Candidates;
+  const [top, height] = ROWS.Segments;
   const floor = top + height;
   const longest = picture.segments.reduce((most, [start, end]) => Math.max(most, end - start), 0.1);
   const arch = (start, end) => {
@@ -96,11 +96,15 @@ function draw({ picture, result }) {
   const within = (spans) => spans.filter(({ start, end }) =>
     start !== null && end > picture.start && start < picture.end);
   const isMatch = result.status === "match";
-  const words = within(isMatch ? result.words : picture.words);
+  // The picture comes from a second search, which may prefer another of the poor sentences.
+  const drawn = picture.words.map((word) => word.label).filter((label) => label !== "…").join(" ");
+  const hasPath = isMatch || drawn === result.alternatives[0]?.text;
+  const doubtedWords = result.doubts.filter(({ text }) => text).map((doubt) => ({ ...doubt, label: doubt.text }));
+  const words = within(isMatch ? result.words : hasPath ? picture.words : doubtedWords);
   const spoken = ({ start, end }) => words.some((word) => word.start < end && start < word.end);
   const phones = isMatch
     ? words.flatMap((word) => word.phones).map((phone) => ({ ...phone, label: phone.phone }))
-    : picture.phones.filter(spoken);
+    : picture.phones.filter((phone) => hasPath && spoken(phone));
 
   const wordLabels = words.map((word) =>
     sized("Words", word, word.word ?? word.label, isMatch ? percent(word.confidence) : undefined));
@@ -121,7 +125,7 @@ function draw({ picture, result }) {
 
   const svg = add(document.createDocumentFragment(), "svg", {
     width: Math.floor(margin + width) + 6, height: ROWS.Seconds[0] + ROWS.Seconds[1], role: "img",
-    "aria-label": "The words and their sounds, over the spectrogram",
+    "aria-label": "The words and their phones, over the spectrogram",
   });
   for (const [name, [top, height]] of isNarrow ? [] : Object.entries(ROWS)) {
     add(svg, "text", { class: "name", x: 0, y: top + height / 2 }, name === "Slots" && !isMatch ? "Doubts" : name);
