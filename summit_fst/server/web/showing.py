@@ -34,7 +34,7 @@ def reasons(result: Result | None) -> list[str]:
 
 def part_fields(part: Part, with_sound: bool) -> dict[str, Any]:
     """The page holds the sound of its own speech, so that the server need keep none."""
-    fields = {"result": result_fields(part.result), "reasons": reasons(part.result)}
+    fields: dict[str, Any] = {"result": result_fields(part.result), "reasons": reasons(part.result)}
     if part.sound:
         fields["sound_start"] = part.sound.start
         fields["wav"] = b64encode(part.sound.as_wav()).decode() if with_sound else None

@@ -76,5 +76,5 @@ def test_the_history_lists_an_utterance_but_keeps_no_audio_unasked(server):
     entry = server.history()[0]
     assert (entry["client"], entry["grammar"]) == ("Upload, 127.0.0.1", "lights")
     assert entry["result"]["text"] == LIGHTS
-    assert server.request(f"/api/history/{entry['number']}")[1]["picture"] is None
+    assert server.request(f"/api/history/{entry['number']}/picture")[0] == 404
     assert server.request(f"/api/history/{entry['number']}/audio.wav")[0] == 404
