@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from summit_fst.formats.transcripts.words import CUT_OFF_MARKER
+from summit_fst.formats.transcripts.words import BROKEN_WORD, CUT_OFF_MARKER
 
 # A spelling, in which any letter may be doubled, and the ways to say it.
 _FILLERS = {
@@ -25,9 +25,6 @@ _WAYS = {
     for spelling, ways in _FILLERS.items()
 }
 _AROUND = re.compile(r"^\W+|\W+$")
-_CUT_OFF = re.compile(
-    r"\W*([^\W\d_]+)(?:[-\u2010\u2011\u2013]|(--|[\u2014\u2026]|\.\.\.))[,.\"\u201d]*"
-)
 _WRITTEN_SOUND = re.compile(r"a?(?:h[ae]h?-?){2,}|xxx|yyy")
 _NOTED_SOUND = re.compile(
     r"laugh\w*|lg|chuckl\w+|giggl\w+|cough\w*|cg|sigh(s|ing)?|sneez\w+|groan\w*|cr(y|ies|ying)"
@@ -60,7 +57,9 @@ def loose_form(written: str, is_note: bool, following: Sequence[str]) -> Loose |
     for spelling, ways in _WAYS.items():
         if spelling.fullmatch(bare):
             return Loose(ways, as_spelled="-" not in bare)
-    if (cut := _CUT_OFF.fullmatch(written)) and len(letters := cut[1].lower()) <= _LONGEST_FRAGMENT:
+    if (cut := BROKEN_WORD.fullmatch(written)) and len(
+        letters := cut[1].lower()
+    ) <= _LONGEST_FRAGMENT:
         begins = [whole for whole in wholes if whole.startswith(letters) and whole != letters]
         if cut[2] and not set(wholes[:1]) & {*begins}:  # A long dash may be only punctuation.
             return None

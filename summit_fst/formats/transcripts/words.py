@@ -9,6 +9,9 @@ from summit_fst.result import AlignedWord
 
 # The Montreal Forced Aligner's mark of a word that breaks off, perhaps with the word that was meant
 CUT_OFF_MARKER = re.compile(r"(?i)\W*?[<[{(](?:cutoff|hes)(?:[-_]([\w'\u2019-]+))?[>\]})]\W*")
+BROKEN_WORD = re.compile(  # its letters, and its dash if that could also be punctuation
+    r"\W*([^\W\d_]+)(?:[-\u2010\u2011\u2013]|(--|[\u2014\u2026]|\.\.\.))[,.\"\u201d]*"
+)
 _DASH = re.compile(r"(?:[\u2012-\u2015\u2026\u2e3a\u2e3b]|(?<![-.])[-.]{2,}+(?<!\.-)(?<!-\.))+")
 _LETTER = re.compile(r"[^\W_]")
 _NOTE = re.compile(

@@ -19,6 +19,8 @@ class Speech(NamedTuple):
     start: float  # with the words around those, or with what was said in their place
     end: float
     earliest: float  # The cue may begin so early, as when it leaves out the first words.
+    unplaced: float  # seconds before `start`, for lost words that no speech stands for
+    is_sure: bool = True  # Otherwise a few doubtful words may have been found in other speech.
 
 
 def speech_of(
@@ -38,10 +40,13 @@ def speech_of(
     for words, own, span, floor, ceiling in zip(
         meant, trusted, spans, floors, ceilings, strict=False
     ):
-        room = span and (min(floor, span[0]), max(ceiling, span[1]))
-        speech.append(
-            span and room and _widened(span, words[: own[0]], words[own[-1] + 1 :], other, room)
-        )
+        if span is None:
+            speech.append(None)
+            continue
+        room = min(floor, span[0]), max(ceiling, span[1])
+        widened = _widened(span, words[: own[0]], words[own[-1] + 1 :], other, room)
+        sure = sum(words[at].confidence >= DOUBTFUL for at in own)
+        speech.append(widened._replace(is_sure=sure >= min(len(words), 2)))
     return speech
 
 
@@ -76,8 +81,9 @@ def _widened(
     reach = [_WORD_SECONDS * (len(words) + 2) * bool(words) for words in (before, after)]
     lost = sum(word.start is None for word in before)
     earliest = max(min(onset, found[0] - _WORD_SECONDS * lost), room[0])
+    unplaced = found[0] - earliest if onset == found[0] else 0.0
     return Speech(
-        found, max(onset, found[0] - reach[0]), min(offset, found[1] + reach[1]), earliest
+        found, max(onset, found[0] - reach[0]), min(offset, found[1] + reach[1]), earliest, unplaced
     )
 
 

@@ -32,6 +32,7 @@ def mended_spans(
     heard = {place: own for place, own in enumerate(speech) if own}
     if not heard:
         return old
+    heard = _without_strays(old, heard)
     spans = list(old)
     for place, drift in _drifts(old, heard).items():
         if not _is_good(written[place], heard[place], drift):
@@ -43,9 +44,23 @@ def mended_spans(
     return spans
 
 
+def _without_strays(old: Sequence[Span], heard: dict[int, Speech]) -> dict[int, Speech]:
+    """Where most cues are sure, a doubtful one is believed only in the place that they expect."""
+    if 2 * sum(own.is_sure for own in heard.values()) < len(heard):
+        return heard
+    drifts = _drifts(old, heard)
+    return {
+        place: own
+        for place, own in heard.items()
+        if own.is_sure
+        or old[place][0] - _LEAD <= own.found[0] - drifts[place] <= old[place][1] + _LEAD
+    }
+
+
 def _drifts(old: Sequence[Span], heard: dict[int, Speech]) -> dict[int, float]:
     """How much later the speech is than the cues around each: by those whose start is certain."""
-    certain = [place for place, own in heard.items() if own.earliest == own.found[0]] or [*heard]
+    sure = [place for place, own in heard.items() if own.is_sure] or [*heard]
+    certain = [place for place in sure if heard[place].earliest == heard[place].found[0]] or sure
     offsets = {place: heard[place].start - old[place][0] for place in certain}
     slopes = [
         (offsets[later] - offsets[place]) / (old[later][0] - old[place][0])
@@ -67,17 +82,22 @@ def _covers(span: tuple[float, float | None], speech: Span) -> bool:
 
 
 def _is_good(span: tuple[float, float | None], speech: Speech, drift: float) -> bool:
-    """Where its first words were not found, the cues around it must say whether it is late."""
-    is_late, is_early = drift < -LATE, drift > _LEAD
+    """What the words that were found cannot tell, the drift of the cues around it does."""
+    if drift > _LEAD:
+        onset = speech.start - speech.unplaced
+        return _covers(span, (speech.start, speech.end)) and onset - span[0] <= LATE
+    is_late = drift < -LATE
     if is_late and speech.earliest < min(speech.found[0], span[0] - LATE):
         return False
-    lead = _LEAD if is_late or is_early or span[1] is None else _LONGEST_LEAD
-    onset = speech.start if is_early and speech.start < speech.found[0] else speech.earliest
-    return _covers(span, speech.found) and onset - span[0] <= lead
+    lead = _LEAD if is_late or span[1] is None else _LONGEST_LEAD
+    return _covers(span, speech.found) and speech.earliest - span[0] <= lead
 
 
 def _moved(old: Span, speech: Speech, drift: float, duration: float) -> Span:
-    start = min(max(old[0] + drift, speech.earliest), speech.start)
+    expected = old[0] + drift
+    # The speech just before its words may be that of an earlier cue in which nothing was found.
+    start = max(expected, speech.earliest) if expected <= speech.found[0] else speech.start
+    start = old[0] if 0 <= start - old[0] <= LATE else start  # Only its end was wrong.
     end = min(start + min(old[1] - old[0], LONGEST), duration)
     return start, max(end, shown_until(start, speech.end, duration))
 
@@ -149,6 +169,8 @@ def _part_overlaps(old: Sequence[Span], spans: list[Span], heard: dict[int, Spee
             speech = heard.get(place)
             # The next cue may lead its speech a little, but more is two people talking at once.
             end = speech.found[1] if speech and speech.found[1] > limit + _LEAD else limit
+            if speech and shifts[place]:
+                start = max(min(start, end - BRIEFEST), 0.0)
             if speech and shifts[place] > 0 and _covers(old[place], speech.found):
                 reading = min(old[place][1] - old[place][0], LONGEST)
                 start = max(

@@ -77,14 +77,25 @@ def test_a_lone_cue_begins_with_what_was_said_in_place_of_its_first_words():
     assert spans(mended(source, FREE_TIMES, [(9.3, 9.9)])) == [(9.3, 12.3)]
 
 
-def test_one_word_that_fits_by_chance_moves_nothing():
-    source = written("srt", [*FREE[:2], (9.2, 12.2, "Let us walk the way")])
+@pytest.mark.parametrize("text", ["Let us walk the way", "O, the"])
+def test_one_word_that_fits_by_chance_moves_nothing(text):
+    source = written("srt", [*FREE[:2], (9.2, 12.2, text)])
     assert mended(source, FREE_TIMES | {"the": 14}) == source
 
 
 def test_a_cue_that_begins_early_keeps_its_time_for_reading():
     source = written("srt", [(1, 3, "a b"), (3, 4.2, "c d")])
     assert spans(mended(source, {"a": 2, "b": 2.5, "c": 3.1, "d": 3.6})) == [(1, 3), (3, 4.2)]
+
+
+def test_a_cue_that_ends_too_soon_only_grows():
+    source = written("srt", [(0.9, 1.2, "a b")])
+    assert spans(mended(source, FREE_TIMES)) == [(0.9, 2.3)]
+
+
+def test_an_early_cue_moves_though_it_covers_the_few_words_that_were_found():
+    source = written("srt", [(0, 1.2, "a b"), (9, 11.5, "c d x y z")])
+    assert spans(mended(source, FREE_TIMES, [(7.5, 10), (11, 12.3)]))[1] == (10, 12.6)
 
 
 def film(seed):
