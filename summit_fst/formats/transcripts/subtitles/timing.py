@@ -127,7 +127,7 @@ def _follow_neighbours(
         elif start + shift < 0:
             spans[place] = 0.0, max(end + shift, BRIEFEST)
     room = (
-        heard[before].end if before in heard else 0.0,
+        heard[before].found[1] if before in heard else 0.0,
         spans[after][0] if after in heard else math.inf,
     )
     for places in alone.values():
