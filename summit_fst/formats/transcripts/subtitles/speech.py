@@ -30,12 +30,12 @@ def speech_of(
     meant = [
         [own for own in words if own.start is not None or not own.optional] for words in groups
     ]
-    trusted = [_trusted(words) for words in meant]
+    other = sorted(untranscribed)
+    trusted = [_trusted(words, other) for words in meant]
     spans = [_span(words[at] for at in own) for words, own in zip(meant, trusted, strict=True)]
     floors = accumulate((span[1] if span else 0.0 for span in spans), max, initial=0.0)
     starts = (span[0] if span else math.inf for span in reversed(spans))
     ceilings = list(accumulate(starts, min, initial=math.inf))[-2::-1]
-    other = sorted(untranscribed)
     speech: list[Speech | None] = []
     for words, own, span, floor, ceiling in zip(
         meant, trusted, spans, floors, ceilings, strict=False
@@ -50,11 +50,18 @@ def speech_of(
     return speech
 
 
-def _trusted(words: Sequence[AlignedWord]) -> list[int]:
-    """The places of the sure words. One that stands alone among lost ones may be chance."""
+def _trusted(words: Sequence[AlignedWord], untranscribed: Sequence[Span]) -> list[int]:
+    """The places of the sure words. One that stands alone may have been found by chance."""
+
+    def joins_next(at: int) -> bool:
+        if not {at, at + 1} <= timed:
+            return False
+        first, stop = (bisect_left(untranscribed, (own.start,)) for own in words[at : at + 2])
+        return first == stop
+
     timed = {at for at, word in enumerate(words) if word.start is not None}
     letters = sum(len(word.word) * (1 if at in timed else -1) for at, word in enumerate(words))
-    in_runs = sorted(at for at in timed if at - 1 in timed or at + 1 in timed)
+    in_runs = sorted(at for at in timed if joins_next(at - 1) or joins_next(at))
     sure = [at for at in in_runs if words[at].confidence >= DOUBTFUL]
     # In a strong accent or in song, no word may be sure.
     return sure or (sorted(timed) if letters >= 0 else [])

@@ -83,6 +83,11 @@ def test_one_word_that_fits_by_chance_moves_nothing(text):
     assert mended(source, FREE_TIMES | {"the": 14}) == source
 
 
+def test_a_first_word_that_is_found_in_speech_left_out_before_it_moves_nothing():
+    source = written("srt", [(0.9, 3, "a b"), (9.9, 12, "I c d e")])
+    assert mended(source, FREE_TIMES | {"I": 8.5}, [(9, 10)]) == source
+
+
 def test_a_cue_that_begins_early_keeps_its_time_for_reading():
     source = written("srt", [(1, 3, "a b"), (3, 4.2, "c d")])
     assert spans(mended(source, {"a": 2, "b": 2.5, "c": 3.1, "d": 3.6})) == [(1, 3), (3, 4.2)]
