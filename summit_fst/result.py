@@ -46,7 +46,7 @@ class Alternative:
     semantics: Any = None
 
 
-Reason = Literal["replaced", "missing", "extra", "ambiguous"]
+Reason = Literal["replaced", "missing", "extra", "ambiguous", "other_speech"]
 
 
 @dataclass(frozen=True)
@@ -63,13 +63,16 @@ class Doubt:
 
     def __str__(self) -> str:
         heard = self.heard if self.heard.startswith("/") else f'"{self.heard}"'
+        wanted = self.slot or "free text"
         said = {
             "replaced": f'"{self.text}" sounded like {heard}',
-            "missing": f'"{self.text}" was not heard',
+            "missing": f'"{self.text}" was not heard' if self.text else f"no {wanted} was heard",
             "extra": f"{heard if self.heard else 'other sound'} was heard too",
             "ambiguous": f'"{self.text}" could be {heard if self.heard else "left out"}',
+            "other_speech": "other speech was about as loud as the speaker",
         }
-        return f"{said[self.reason]} at {self.start:.2f} to {self.end:.2f} s"
+        remedy = "; move the microphone nearer" if self.reason == "other_speech" else ""
+        return f"{said[self.reason]} at {self.start:.2f} to {self.end:.2f} s{remedy}"
 
 
 @dataclass(frozen=True)
@@ -111,9 +114,12 @@ class Hit:
 
 @dataclass(frozen=True)
 class Event(Hit):
-    """A hit in a stream, where it may come among utterances. Its status is never "match"."""
+    """What a stream gives besides utterances. Its status is never "match".
 
-    status: Literal["wake", "keyword"]
+    The text is the phrase, or the telephone key. It is empty for "speech" and "no_input".
+    """
+
+    status: Literal["wake", "keyword", "speech", "no_input", "dtmf"]
 
 
 @dataclass(frozen=True)

@@ -10,9 +10,9 @@ from summit_fst.formats.language.lexicon import lexicon_source, own_lexicon
 from summit_fst.listening.recordings import recording_blocks
 from summit_fst.models.folder import open_model
 from summit_fst.result import Hit
+from summit_fst.spotting.detector import hits_in
 from summit_fst.spotting.finder import Finder, FinderHolder
-from summit_fst.spotting.keywords import KeywordsArgument, spelled_keywords
-from summit_fst.spotting.watch import hits_in
+from summit_fst.spotting.keywords import KeywordsArgument, pronounced_keywords
 
 
 class Spotter(FinderHolder):
@@ -39,8 +39,8 @@ class Spotter(FinderHolder):
         opened = open_model(None if model is None else Path(model))
         config = compose_for_model(opened.config, settings or {})
         own_words = own_lexicon(lexicon_source(lexicon), opened.phones)
-        spelled = spelled_keywords(keywords, opened, config.phonology.weights, own_words)
-        super().__init__(Finder(opened, config, spelled))
+        pronounced = pronounced_keywords(keywords, opened, config.phonology.weights, own_words)
+        super().__init__(Finder(opened, config, pronounced))
 
     @property
     def keywords(self) -> tuple[str, ...]:

@@ -11,9 +11,9 @@ from summit_fst.recognition.engine import Engine, engine_of
 from summit_fst.recognizer import Recognizer, own_words_of
 from summit_fst.result import Event, Utterance
 from summit_fst.spotter import Spotter
-from summit_fst.spotting import watch
+from summit_fst.spotting import detector
 from summit_fst.spotting.finder import Finder, finder_of
-from summit_fst.spotting.keywords import KeywordsArgument, spelled_keywords
+from summit_fst.spotting.keywords import KeywordsArgument, pronounced_keywords
 from summit_fst.spotting.session import Session
 
 Heard = TypeVar("Heard", bound=Utterance | Event, covariant=True)
@@ -100,15 +100,26 @@ class Stream(Generic[Heard]):
             self._session.use(_ready(recognizer))
             self._recognizer = recognizer
 
+    def ask(self, recognizer: Recognizer, timeout: float = 5.0) -> None:
+        """Hear the next utterance under this recognizer, with no wake phrase.
+
+        An `Event` with the status "speech" comes when someone begins to answer, and then the
+        `Utterance`. If nobody has begun after `timeout` seconds of audio, one with the status
+        "no_input" comes. After either, the stream is as it was before.
+        """
+        if isinstance(timeout, bool) or not (isinstance(timeout, int | float) and timeout > 0):
+            raise SummitError(f"the timeout cannot be {timeout!r}", "Give seconds, more than 0.")
+        self._open_converter()
+        if self.recognizer:
+            self._session.ask(_ready(recognizer), float(timeout))
+
     def feed(self, chunk: Any) -> Iterator[Heard]:
         """Take bytes of 16-bit samples, or an array: mono, or frames by channels.
 
         The work is done as the iterator is read. Results that are left unread come first from the
         next call.
         """
-        if self._converter is None:
-            raise SummitError("the stream is finished", "Make a new Stream for more audio.")
-        self._session.add(self._converter.convert(chunk))
+        self._session.add(self._open_converter().convert(chunk))
         return cast(Iterator[Heard], self._session.heard())
 
     def finish(self) -> Iterator[Heard]:
@@ -117,6 +128,11 @@ class Stream(Generic[Heard]):
             self._session.add(self._converter.flush(), is_last=True)
             self._converter = None
         return cast(Iterator[Heard], self._session.heard())
+
+    def _open_converter(self) -> ChunkConverter:
+        if self._converter is None:
+            raise SummitError("the stream is finished", "Make a new Stream for more audio.")
+        return self._converter
 
     def _finder_for(self, phrases: Phrases | None) -> Finder | None:
         """Text is spotted with the recognizer's model, lexicon and settings."""
@@ -127,9 +143,9 @@ class Stream(Generic[Heard]):
         else:
             engine, own_words = engine_of(self.recognizer), own_words_of(self.recognizer)
             model, config = engine.model, engine.config
-            spelled = spelled_keywords(phrases, model, config.phonology.weights, own_words)
-            finder = Finder(model, config, spelled)
-        watch.warm_up(finder)
+            pronounced = pronounced_keywords(phrases, model, config.phonology.weights, own_words)
+            finder = Finder(model, config, pronounced)
+        detector.warm_up(finder)
         return finder
 
 

@@ -9,8 +9,8 @@ import pytest
 import soxr
 
 from summit_fst import Event, Spotter, Stream, SummitError
-from summit_fst.recognition import second_opinion
-from summit_fst.spotting.witness import Witness
+from summit_fst.spotting.scorer import KeywordScorer
+from summit_fst.verification import verifier
 from tests.support.scenes import RATE, clip, command, fed, noise, scene
 
 PHRASES = ["seven two nine", "kitchen lights", "winter holidays", "open sesame"]
@@ -82,13 +82,13 @@ def test_the_threshold_is_on_the_confidence():
 
 
 def test_the_second_model_verifies_unless_told_not_to(running_model, whole_model, monkeypatch):
-    monkeypatch.setattr(second_opinion, "LARGE", whole_model)
-    asked, opinion = [], Witness.opinion
+    monkeypatch.setattr(verifier, "LARGE", whole_model)
+    asked, opinion = [], KeywordScorer.opinion
 
-    def deaf_if_second(witness, *arguments):
-        asked.append(witness.model.folder)
-        own = opinion(witness, *arguments)
-        return own._replace(odds=-100) if witness.model.folder == whole_model else own
+    def deaf_if_second(scorer, *arguments):
+        asked.append(scorer.verifier.model.folder)
+        own = opinion(scorer, *arguments)
+        return own._replace(log_odds=-100) if scorer.verifier.model.folder == whole_model else own
 
     def spotted(**settings):
         settings = {f"spotting.{key}": value for key, value in settings.items()}
@@ -97,7 +97,7 @@ def test_the_second_model_verifies_unless_told_not_to(running_model, whole_model
         )
 
     assert spotted() == FOUND[:1]
-    monkeypatch.setattr(Witness, "opinion", deaf_if_second)
+    monkeypatch.setattr(KeywordScorer, "opinion", deaf_if_second)
     assert (spotted(verify=False), set(asked)) == (FOUND[:1], {running_model})
     assert (spotted(), asked[-1]) == ([], whole_model)
 
@@ -157,13 +157,13 @@ def test_bad_keywords_are_refused(keywords, message):
         Spotter(keywords)
 
 
-@pytest.mark.parametrize("measures", [["score"], ["of a later version"] * 4])
-def test_a_damaged_calibration_is_refused_by_name(whole_model, tmp_path, measures):
+@pytest.mark.parametrize("features", [["phrase_score"], ["of a later version"] * 4])
+def test_a_damaged_calibration_is_refused_by_name(whole_model, tmp_path, features):
     folder = shutil.copytree(whole_model, tmp_path / "model")
     manifest = json.loads((folder / "model.json").read_bytes())
-    manifest["calibration"]["spotting"]["first"]["measures"] = measures
+    manifest["calibration"]["tasks"]["keyword_scan"]["features"] = features
     (folder / "model.json").write_text(json.dumps(manifest))
-    with pytest.raises(SummitError, match="calibration for keywords is damaged"):
+    with pytest.raises(SummitError, match="calibration is damaged"):
         Spotter(PHRASES, model=folder).spot((command(), RATE))
 
 

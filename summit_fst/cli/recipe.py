@@ -22,6 +22,7 @@ The English recipe's corpus is LibriSpeech. It also takes:
   kaldi=DIR         a Kaldi data directory, or a folder of them
   whisper=PATH      a Whisper model.safetensors; default: the encoder of english-large
   first=MODEL       a small network to go on from, which saves training the first one
+  networks=DIR      holds english and english-large, of which only the verifier is made anew
 
 Example: recipes/an4/run.sh corpus=an4 exp=exp/an4 system=summit96
 """
@@ -35,7 +36,18 @@ from summit_fst.conf.compose import DEFAULT_SYSTEM, compose_system
 from summit_fst.errors import SummitError
 from summit_fst.recipes.experiment import Experiment, RecipeOptions, logged_to
 
-_EXTRAS = ("noise", "text", "texts", "an4", "common_voice", "commands", "kaldi", "whisper", "first")
+_EXTRAS = (
+    "noise",
+    "text",
+    "texts",
+    "an4",
+    "common_voice",
+    "commands",
+    "kaldi",
+    "whisper",
+    "first",
+    "networks",
+)
 KEYS = (
     "corpus",
     "exp",

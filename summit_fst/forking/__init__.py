@@ -65,11 +65,22 @@ def _release(lock: Any) -> None:
         lock.release()
 
 
+def _frames_of_threads() -> dict[int, FrameType]:
+    """Python 3.11 can hang for good if it collects garbage while it lists them."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return sys._current_frames()
+    finally:
+        if was_collecting:
+            gc.enable()
+
+
 def _take_all(held: ExitStack) -> bool:
     """It waits for none of them, so the order in which other threads take them does not matter."""
     _imp.acquire_lock()  # No thread can begin an import now.
     held.callback(_imp.release_lock)
-    frames = sys._current_frames()
+    frames = _frames_of_threads()
     del frames[threading.get_ident()]
     _forking.has_company = bool(frames)
     if any(map(_imports_for_us, frames.values())):

@@ -17,7 +17,7 @@ _ROW = np.dtype(
 )
 
 
-class Spelling(NamedTuple):
+class SpokenForm(NamedTuple):
     """One way to say a word."""
 
     token: Token
@@ -26,7 +26,7 @@ class Spelling(NamedTuple):
 
 
 def word_trie(
-    links: Iterable[tuple[int, int, Spelling]], last: int, phones: Sequence[str], silence: int
+    links: Iterable[tuple[int, int, SpokenForm]], last: int, phones: Sequence[str], silence: int
 ) -> CompiledGraph:
     """`links` lead between numbered junctions, from 0 to `last`. A junction may hold a pause.
 

@@ -1,42 +1,28 @@
-"""Keeps the two halves of a command, which a long pause has parted, from passing for commands."""
+"""Keeps the second half of a command, which a long pause has parted, from passing for a command."""
 
-from summit_fst.listening.stretches import Stretch
+import numpy as np
+
+from summit_fst.listening.endpointer import Speech, State
 from summit_fst.recognition.engine import Engine
-from summit_fst.result import Alternative, Result
+from summit_fst.recognition.meaning import best_sentence, gist
+from summit_fst.result import Result
 
 _LATE_REST = 3  # hesitations, within which a sentence may still be the rest of an unfinished one
-# The confidence that a match needs if it may be a first half, and if it may be a second.
-_IF_FIRST, _IF_SECOND = 0.75, 0.9
 
 
-class Halves:
-    def __init__(self) -> None:
-        self._first: Stretch | None = None  # the last utterance, if it stopped half way
-
-    def checked(self, result: Result, stretch: Stretch, engine: Engine, is_last: bool) -> Result:
-        """The last words of a stream are not known to have stopped half way."""
-        rejection, first = engine.config.rejection, self._first
-        if first and stretch.start - first.end > _LATE_REST * engine.config.stream.hesitation:
-            first = None
-        if result.status == "match" and rejection.enabled and rejection.threshold > 0:
-            needed = _IF_SECOND if first else _IF_FIRST * (stretch.is_unfinished and not is_last)
-            if result.confidence < needed:
-                result = _turned_down(result, result.confidence)
-            elif first and _changes_meaning(first, result, engine):
-                result = _turned_down(result, 0.0)
-        self._first = stretch if stretch.is_unfinished and result.status == "no_match" else None
+def unless_second_half(speech: Speech, previous: Speech | None, engine: Engine) -> Result:
+    """Its result, unless the two make one sentence of another meaning: "kitchen … lights on"."""
+    result, grammar, config = speech.reading.result, engine.grammar, engine.config
+    if not (previous and grammar and speech.is_match and config.rejection.threshold > 0):
         return result
-
-
-def _changes_meaning(first: Stretch, result: Result, engine: Engine) -> bool:
-    """As "kitchen" does before "lights on"."""
-    if not (engine.grammar and first.sentence):
-        return False
-    words = [token.text for token in first.sentence.words] + [word.word for word in result.words]
-    whole = engine.grammar.match(words)
-    return whole is not None and (whole.slots != result.slots or not whole.slots)
-
-
-def _turned_down(result: Result, confidence: float) -> Result:
-    said = Alternative(**{name: getattr(result, name) for name in Alternative.__match_args__})
-    return Result("no_match", "", confidence, alternatives=(said, *result.alternatives))
+    is_soon = speech.span.start - previous.span.end <= _LATE_REST * config.stream.hesitation
+    if not (is_soon and previous.state in (State.UNFINISHED, State.FIRST_WORDS)):
+        return result
+    halves = [own.reading.observed.samples for own in (previous, speech) if own.reading.observed]
+    whole = engine.read(np.concatenate(halves)).result
+    ours, theirs = best_sentence(result), best_sentence(whole)
+    if not (whole.status == "match" and ours and theirs) or gist(ours, grammar) == gist(
+        theirs, grammar
+    ):
+        return result
+    return Result("no_match", alternatives=(ours, *result.alternatives))

@@ -11,11 +11,15 @@ import numpy as np
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio.files import audio_blocks, joined_blocks
 from summit_fst.formats.audio.samples import prepare_samples
+from summit_fst.frontend.meter import STEP, steps_in
 from summit_fst.frontend.spectrum import RATE
+from summit_fst.parallel.blas import one_blas_thread
 from summit_fst.recognition.engine import Engine
+from summit_fst.recognition.interpreter import Reading
 from summit_fst.result import Result
 
 WHOLE_SECONDS = 60  # A longer recording is split.
+_SOFTER = 0.2  # of a command's power. Softer speech that stands apart from it is someone else's.
 
 
 def recognize_recording(engine: Engine, audio: Any) -> tuple[Result, float]:
@@ -26,7 +30,44 @@ def recognize_recording(engine: Engine, audio: Any) -> tuple[Result, float]:
         if sum(map(len, opening)) > WHOLE_SECONDS * RATE:
             return _in_utterances(engine, chain(opening, blocks))
     samples = joined_blocks(opening)
-    return engine.read(samples).result, len(samples) / RATE
+    return read_whole(engine, samples).result, len(samples) / RATE
+
+
+@one_blas_thread()
+def read_whole(engine: Engine, samples: np.ndarray, offset: int = 0) -> Reading:
+    """A short recording is one utterance, however long its pauses are.
+
+    If that is no sentence, the endpointer parts it as it would a stream, since a command may come
+    after a prompt. Unlike a stream, a file shows at once whether the speaker took it back.
+    """
+    reading = engine.read(samples, offset)
+    activity = reading.observed and reading.observed.activity
+    if reading.result.status != "no_match" or not activity:
+        return reading
+    if len(phrases := activity.near(engine.config.stream.pause)) < 2:
+        return reading
+    from summit_fst.listening.endpointer import Endpointer, Speech, State
+
+    def part(first: int, stop: int) -> np.ndarray:
+        return samples[max(first * STEP - offset, 0) : stop * STEP - offset]
+
+    endpointer, utterances = Endpointer(engine, part), []
+    while phrases and isinstance(speech := endpointer.first(phrases, activity, True), Speech):
+        utterances.append(speech)
+        phrases = [phrase for phrase in phrases if phrase.start >= speech.span.end]
+    if len(matches := [own for own in utterances if own.is_match]) != 1:
+        return reading
+
+    def peak(speech: Speech) -> float:
+        steps = part(*map(steps_in, speech.span))
+        return float(np.convolve(np.square(steps - steps.mean())[::4], np.ones(STEP), "same").max())
+
+    (command,) = matches
+    near = [own for own in utterances if own is not command and peak(own) > _SOFTER * peak(command)]
+    may_go = all(
+        own.state in (State.OTHER, State.UNFINISHED) and own.span < command.span for own in near
+    )
+    return command.reading if may_go else reading
 
 
 def recording_blocks(audio: Any, most_seconds: float) -> Iterator[np.ndarray]:

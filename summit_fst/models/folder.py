@@ -3,8 +3,7 @@
 import hashlib
 import json
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -13,30 +12,32 @@ from weakref import WeakValueDictionary
 
 from summit_fst.acoustic.mixture_model import MixtureModel
 from summit_fst.acoustic.neural_model import NeuralModel
+from summit_fst.activity.network import NearVoiceNetwork
 from summit_fst.conf.compose import as_mapping, with_values
 from summit_fst.conf.schema import Config
 from summit_fst.errors import SummitError
 from summit_fst.formats.arrays import read_arrays, write_arrays
-from summit_fst.formats.atomic import atomic_folder, write_text
+from summit_fst.formats.atomic import atomic_folder
 from summit_fst.formats.digests import file_digest
 from summit_fst.formats.language.arpa import NGrams, read_arpa, write_arpa
 from summit_fst.formats.language.lexicon import Lexicon, WrittenLexicon, write_lexicon
 from summit_fst.formats.language.rules import parse_rules, rule_text
 from summit_fst.formats.text.files import read_bytes, read_text
+from summit_fst.fst.phone_trie import PhoneTrie
 from summit_fst.fst.phonetics import Phonetics
 from summit_fst.models.shipped import DEFAULT, model_folder
 
 if TYPE_CHECKING:
-    from summit_fst.acoustic.segmental_net import SegmentalModel
     from summit_fst.language.letter_to_sound import LetterToSound
     from summit_fst.search.reranking import Rescorer
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _KIND = "summit-fst model"
-_MANIFEST, _ACOUSTICS, _LEXICON = "model.json", "acoustics.safetensors", "lexicon.txt.gz"
+MANIFEST, _ACOUSTICS, _LEXICON = "model.json", "acoustics.safetensors", "lexicon.txt.gz"
 _RULES, _NGRAMS, _LETTERS = "phonology.rules", "lm.arpa.gz", "letter_to_sound.safetensors"
-_NOTICE, _SNN, _COMPILED_RULES = "NOTICE", "snn.safetensors", "phonology.safetensors"
-_SHAREABLE = (_LEXICON, _NGRAMS, _LETTERS)
+_NOTICE, SNN, _COMPILED_RULES = "NOTICE", "snn.safetensors", "phonology.safetensors"
+NEIGHBOURS, NEAR_VOICE = "neighbours.safetensors", "near_voice.safetensors"
+SHAREABLE = (_LEXICON, _NGRAMS, _LETTERS, NEIGHBOURS, NEAR_VOICE)
 
 Acoustics = MixtureModel | NeuralModel
 _ACOUSTIC_KINDS: dict[str, type[Acoustics]] = {"mixtures": MixtureModel, "network": NeuralModel}
@@ -60,11 +61,11 @@ def check_replaceable(folder: Path) -> None:
     """Writing a model replaces the whole folder, so it may hold only an earlier model."""
     if not folder.exists():
         return
-    ours = {_MANIFEST, _ACOUSTICS, _LEXICON, _RULES, _NGRAMS}
-    ours |= {_LETTERS, _NOTICE, _SNN, _COMPILED_RULES}
+    ours = {MANIFEST, _ACOUSTICS, _LEXICON, _RULES, _NGRAMS}
+    ours |= {_LETTERS, _NOTICE, SNN, _COMPILED_RULES, NEIGHBOURS, NEAR_VOICE}
     held = {path.name for path in folder.iterdir()} if folder.is_dir() else set()
     held = {name for name in held if not name.startswith((".DS_Store", "._", "Thumbs.db"))}
-    is_model = _MANIFEST in held and _KIND.encode() in read_bytes(folder / _MANIFEST)
+    is_model = MANIFEST in held and _KIND.encode() in read_bytes(folder / MANIFEST)
     if not folder.is_dir() or held - ours or (held and not is_model):
         remedy = "Choose a new or empty folder."
         raise SummitError("this holds something other than a model", remedy, folder)
@@ -101,41 +102,7 @@ def write_model(folder: Path, parts: ModelParts) -> None:
             "sha256": {path.name: file_digest(path) for path in sorted(scratch.iterdir())},
         }
         text = json.dumps(manifest, indent=1, ensure_ascii=False) + "\n"
-        (scratch / _MANIFEST).write_bytes(text.encode())
-
-
-@contextmanager
-def _amended(folder: Path) -> Iterator[dict[str, Any]]:
-    """The manifest of a model that is not yet in use, which is written back."""
-    manifest = json.loads(read_text(folder / _MANIFEST))
-    yield manifest
-    manifest["format_version"] = FORMAT_VERSION
-    write_text(folder / _MANIFEST, json.dumps(manifest, indent=1, ensure_ascii=False) + "\n")
-
-
-def add_rescorer(folder: Path, nets: "SegmentalModel", config: Config) -> None:
-    """`config` replaces the model's settings."""
-    write_arrays(folder / _SNN, nets.arrays())
-    with _amended(folder) as manifest:
-        manifest["config"] |= {
-            k: v for k, v in as_mapping(config).items() if not k.startswith("limits.")
-        }
-        manifest["sha256"][_SNN] = file_digest(folder / _SNN)
-
-
-def set_calibration(folder: Path, calibration: Mapping[str, Any]) -> None:
-    with _amended(folder) as manifest:
-        manifest["calibration"] = calibration
-
-
-def share_with_default(folder: Path) -> None:
-    """Remove the files that the package's default model has too. Only shipped models do this."""
-    theirs = json.loads(read_text(DEFAULT / _MANIFEST))["sha256"]
-    with _amended(folder) as manifest:
-        same = [name for name in _SHAREABLE if manifest["sha256"].get(name) == theirs[name]]
-        manifest["shared"] = same
-    for name in same:
-        (folder / name).unlink(missing_ok=True)
+        (scratch / MANIFEST).write_bytes(text.encode())
 
 
 class Model:
@@ -143,12 +110,12 @@ class Model:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        path = folder / _MANIFEST
+        path = folder / MANIFEST
         if not path.is_file():
             remedy = (
                 "Give english, english-large, or a folder that `summit train` or a recipe made."
             )
-            raise SummitError(f"there is no model here (no {_MANIFEST})", remedy, folder)
+            raise SummitError(f"there is no model here (no {MANIFEST})", remedy, folder)
         text = read_text(path)
         self.identity = hashlib.sha256(text.encode()).hexdigest()
         try:
@@ -161,14 +128,14 @@ class Model:
             problem = f"the model has format {manifest['format_version']}, from a later version"
             raise SummitError(problem, "Upgrade summit-fst.", self.folder)
         self._files: dict[str, str] = manifest["sha256"]
-        self._shared = set(manifest.get("shared", ())) & set(_SHAREABLE)
+        self._shared = set(manifest.get("shared", ())) & set(SHAREABLE)
         for name in (_ACOUSTICS, _LEXICON, _RULES, _NGRAMS):
             self._path(name)
         try:
             self.config = with_values(Config(), manifest["config"])
         except SummitError as error:
             remedy = "Upgrade summit-fst if a later version made it; else restore model.json."
-            raise SummitError(error.problem, remedy, self.folder / _MANIFEST) from None
+            raise SummitError(error.problem, remedy, self.folder / MANIFEST) from None
         self.phones: tuple[str, ...] = tuple(manifest["phones"])
         self.calibration: dict[str, Any] | None = manifest.get("calibration")
         self._kind = _ACOUSTIC_KINDS[manifest["acoustics"]]
@@ -186,6 +153,11 @@ class Model:
 
     def _place(self, name: str) -> Path:
         return (DEFAULT if name in self._shared else self.folder) / name
+
+    @property
+    def files(self) -> list[Path]:
+        """All but the manifest, wherever each is kept."""
+        return [self._path(name) for name in self._files]
 
     def _path(self, name: str) -> Path:
         path = self._place(name)
@@ -206,7 +178,7 @@ class Model:
         except KeyError:
             pass
         remedy = "Copy or train it again."
-        raise SummitError("the model is damaged", remedy, self.folder / _MANIFEST)
+        raise SummitError("the model is damaged", remedy, self.folder / MANIFEST)
 
     @cached_property
     def lexicon(self) -> Lexicon:
@@ -228,14 +200,25 @@ class Model:
             return None
         return LetterToSound.from_arrays(read_arrays(self._path(_LETTERS)))
 
+    @cached_property
+    def neighbours(self) -> PhoneTrie | None:
+        """The lexicon's pronunciations, each with the cost of its words in the n-gram."""
+        has_them = NEIGHBOURS in self._files
+        return PhoneTrie(**read_arrays(self._path(NEIGHBOURS))) if has_them else None
+
+    @cached_property
+    def near_voice(self) -> NearVoiceNetwork | None:
+        has_it = NEAR_VOICE in self._files
+        return NearVoiceNetwork(read_arrays(self._path(NEAR_VOICE))) if has_it else None
+
     def rescorer(self, config: Config) -> "Rescorer":
         from summit_fst.acoustic.segmental_net import SegmentalModel
         from summit_fst.search.reranking import Rescorer
 
-        if _SNN not in self._files:
+        if SNN not in self._files:
             remedy = "Use a model that was trained with rescoring=snn."
             raise SummitError("this model has no rescorer", remedy, self.folder)
-        nets = SegmentalModel.from_arrays(read_arrays(self._path(_SNN)), config.snn)
+        nets = SegmentalModel.from_arrays(read_arrays(self._path(SNN)), config.snn)
         return Rescorer(nets, config.snn, self.phones.index(config.phonology.silence))
 
     def ngrams(self) -> NGrams:

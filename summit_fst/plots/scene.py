@@ -10,7 +10,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.audio.files import audio_blocks, read_audio
 from summit_fst.formats.transcripts.ctm import Timed
 from summit_fst.frontend.spectrum import RATE
-from summit_fst.listening.recordings import WHOLE_SECONDS
+from summit_fst.listening.recordings import WHOLE_SECONDS, read_whole
 from summit_fst.plots.utterance import Regions, Scene, draw_utterance
 from summit_fst.recognition.engine import Engine, engine_of
 from summit_fst.recognition.interpreter import Reading
@@ -38,7 +38,7 @@ def draw_recording(
         problem = f"lasts {last:.2f} s, so there is nothing to draw from {start or 0:g} s"
         raise SummitError(problem, "Check the recording, and start=.", file)
     engine = engine_of(recognizer)
-    reading = engine.read(samples, round(offset * RATE))
+    reading = read_whole(engine, samples, round(offset * RATE))
     scene = scene_of(file.name, reading, engine, samples, offset)
     spoken = [
         word
@@ -106,6 +106,8 @@ def scene_of(
         title += f". The best path, below, was rejected at confidence {result.confidence:g}."
     regions = _segments(reading, with_path=bool(phones))
     doubts = [Timed(_remark(doubt), doubt.start, doubt.end) for doubt in result.doubts]
+    if reading.observed and (activity := reading.observed.activity):
+        doubts += [Timed("other speech", *span) for span in activity.others(_MARGIN_SECONDS)]
     is_match = result.status == "match"
     return Scene(title, samples, offset, times, regions, phones, words, is_match, doubts)
 

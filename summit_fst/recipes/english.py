@@ -16,8 +16,9 @@ from summit_fst.formats.transcripts.kaldi import Utterance
 from summit_fst.language.letter_to_sound import LetterToSound
 from summit_fst.language.pronouncer import Pronouncer
 from summit_fst.models.folder import Model, check_replaceable, open_model
-from summit_fst.recipes.english_networks import LARGE_FOLDER, EnglishNetworks
+from summit_fst.recipes.english_networks import EnglishNetworks
 from summit_fst.recipes.english_speech import EnglishSpeech, read_speech
+from summit_fst.recipes.english_verifier import FOLDERS, finish_models
 from summit_fst.recipes.experiment import Experiment, RecipeOptions
 from summit_fst.recipes.general_ngram import general_ngrams
 from summit_fst.training.data import TrainingData
@@ -28,9 +29,12 @@ _NOISE_SUFFIXES = (".flac", ".mp3", ".ogg", ".wav")
 
 def run(experiment: Experiment) -> None:
     options = experiment.options
-    check_replaceable(options.exp / LARGE_FOLDER)
+    check_replaceable(options.exp / FOLDERS["english-large"])
     noise, notices = _noise_files(options.extras.get("noise")), _notices(options.files)
     speech = read_speech(options.corpus, options.extras)
+    if networks := options.extras.get("networks"):
+        finish_models(experiment, [Model(networks / name) for name in FOLDERS], speech, noise)
+        return
     if "first" in options.extras:
         first = _small_network(options.extras["first"])
         lexicon = _with_guesses(first.lexicon, speech.train, first.letter_to_sound)
@@ -56,7 +60,8 @@ def run(experiment: Experiment) -> None:
     speakers = len({utterance.speaker for utterance in speech.train})
     experiment.report(f"# {len(speech.train)} utterances, {speakers} speakers, {len(noise)} noises")
     if first.config.network.enabled:
-        EnglishNetworks(experiment, first, speech, lexicon, ngrams, noise, notices).make()
+        made = EnglishNetworks(experiment, first, speech, lexicon, ngrams, noise, notices).make()
+        finish_models(experiment, made, speech, noise)
 
 
 def _small_network(name: Path) -> Model:

@@ -1,6 +1,5 @@
 """The two English networks, from a first one: the large learns, and then teaches the small."""
 
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -11,14 +10,12 @@ from summit_fst.acoustic.neural_model import NeuralModel, NeuralObserver
 from summit_fst.conf.compose import compose_system
 from summit_fst.conf.schema import Config
 from summit_fst.formats.arrays import arrays_digest, read_arrays, write_arrays
-from summit_fst.formats.atomic import atomic_folder
 from summit_fst.formats.language.arpa import NGrams
 from summit_fst.formats.language.lexicon import Lexicon
 from summit_fst.formats.transcripts.kaldi import Utterance, utterance_samples
-from summit_fst.models.folder import Model, ModelParts, check_replaceable, write_model
+from summit_fst.models.folder import Model, ModelParts, write_model
 from summit_fst.recipes.english_speech import EnglishSpeech
 from summit_fst.recipes.experiment import Experiment
-from summit_fst.training.calibration.stage import calibrated
 from summit_fst.training.features import audio_identity
 from summit_fst.training.neural.labelling import (
     LANDMARK_THRESHOLD,
@@ -35,10 +32,9 @@ from summit_fst.training.neural.rounds import (
 from summit_fst.training.neural.stage import averaged
 from summit_fst.training.pretrained.shipped import shipped_encoder
 from summit_fst.training.pretrained.whisper import read_whisper
-from summit_fst.training.stages import FEATURES, MODEL, Product, file_identity
+from summit_fst.training.stages import FEATURES, MODEL, file_identity
 from summit_fst.training.transcripts import spoken_lexicon
 
-LARGE_FOLDER = "model-large"
 _STANDARDIZING_UTTERANCES = 60
 # More than a user's model gets: it keeps babble out of optional words.
 _SILENCE_BONUS = {"small": 1.0, "large": 0.7}
@@ -65,19 +61,18 @@ class EnglishNetworks:
     noise: Sequence[Path]
     notices: dict[str, str]  # for "small" and "large"
 
-    def make(self) -> None:
+    def make(self) -> list[Model]:
+        """The small one and the large."""
         stages, transcribed = self.experiment.stages, self._transcribed()
-        teacher = self._model("large", *self._large(transcribed), transcribed)
-        self._deliver(teacher, "large", LARGE_FOLDER)
+        large = self._model("large", *self._large(transcribed), transcribed)
         speech = transcribed
         if unlabelled := self.speech.untranscribed:
-            large = Model(teacher.folder / "model")
             label = partial(recognized_labels, large, unlabelled, stages.jobs)
             speech = speech.plus(labelled(stages, "taught", large.identity, unlabelled, label))
         small = self._model("small", *self._small(transcribed, speech), speech)
-        self._deliver(small, "small", "model")
         taught = len(speech.labels) - len(transcribed.labels)
         self.experiment.report(f"# {taught} more utterances were labelled by the large model")
+        return [small, large]
 
     def _large(self, speech: LabelledSpeech) -> tuple[NeuralModel, Config]:
         config = self._config("pretrained", "large")
@@ -140,7 +135,7 @@ class EnglishNetworks:
 
     def _model(
         self, name: str, network: NeuralModel, config: Config, speech: LabelledSpeech
-    ) -> Product:
+    ) -> Model:
         trained_on = {
             "corpus": ", ".join(self.speech.corpora),
             "utterances": len(speech.labels),
@@ -158,13 +153,7 @@ class EnglishNetworks:
         )
         ngrams = [arrays_digest(order._asdict()) for order in self.ngrams.orders]
         inputs = self.first.identity, arrays_digest(network.weights), config, ngrams, parts.notice
-        return self.experiment.stages.run(
+        made = self.experiment.stages.run(
             MODEL, name, inputs, lambda out: write_model(out / "model", parts)
         )
-
-    def _deliver(self, model: Product, name: str, folder: str) -> None:
-        stages, out = self.experiment.stages, self.experiment.options.exp / folder
-        model = calibrated(stages, f"{name}-calibrated", model, self.speech.held_out, self.noise)
-        check_replaceable(out)
-        with atomic_folder(out) as scratch:
-            shutil.copytree(model.folder / "model", scratch, dirs_exist_ok=True)
+        return Model(made.folder / "model")

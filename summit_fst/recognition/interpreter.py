@@ -1,25 +1,26 @@
 """Turns the search's hypotheses into a result: status, slots, confidences and times."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from summit_fst.language.grammar import Grammar
-from summit_fst.language.grammar.meaning.scripts import rival_sentences
-from summit_fst.recognition.calibration import Calibration
-from summit_fst.recognition.confidence import dictated_confidences, sentence_shares, word_shares
-from summit_fst.recognition.courtesies import is_courtesy
-from summit_fst.recognition.doubts import ambiguous_word, doubted_places
-from summit_fst.recognition.ear import Observed
-from summit_fst.recognition.meaning import gist, is_other_speech, is_refused, understood
-from summit_fst.recognition.rejection import Evidence, Verdict
-from summit_fst.recognition.rivals import Backdrop
+from summit_fst.recognition import doubts
+from summit_fst.recognition.meaning import is_other_speech, is_refused
+from summit_fst.recognition.nbest import NBest
+from summit_fst.recognition.rejection import Evidence
 from summit_fst.result import Alternative, Doubt, Phone, Result, Word
 from summit_fst.search.decoder import Hypothesis
+from summit_fst.verification.background import Background
+from summit_fst.verification.classifier import logistic, logit
+from summit_fst.verification.places import is_courtesy
+from summit_fst.verification.scorer import Observed
+from summit_fst.verification.verifier import Verdict, Verifier
 
 _DECIMALS, _LEAST = 4, 1e-4
-_SLIGHT_SHARE = 0.01
+_SUREST_POSTERIOR = 0.995  # A list that holds no rival does not prove that there is none.
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Reading:
     result: Result
     observed: Observed | None = None
     best: Hypothesis | None = None
-    backdrop: Backdrop | None = None  # unless rejection is off
+    background: Background | None = None  # unless rejection is off
     with_confidence: Callable[[float], Result] | None = None  # the result, had it another
     second: "Reading | None" = None  # the large network's, if the result has its sentence
     is_quiet: bool = False  # If the sentence is turned down, there was no speech at all.
@@ -37,9 +38,10 @@ class Reading:
 
 def _word_chances(verdict: Verdict, fit: float) -> np.ndarray:
     """Free text was not examined, and gets `fit`."""
-    words, is_word = verdict.sentence.words, verdict.places.word >= 0
+    words, is_word = verdict.places.path.words, verdict.places.is_word
     chances = np.full(len(words), fit)
-    chances[verdict.places.word[is_word]] = verdict.chances[is_word]
+    if is_word.any():
+        chances[verdict.places.word[is_word]] = verdict.chances[is_word]
     return chances[[not is_courtesy(word) for word in words]]
 
 
@@ -58,93 +60,76 @@ def _rescaled(listed: Sequence[Alternative], confidence: float) -> tuple[Alterna
 
 @dataclass(frozen=True)
 class Interpreter:
-    phones: tuple[str, ...]
+    verifier: Verifier
     grammar: Grammar | None
     nbest: int
-    threshold: float
-    calibration: Calibration
 
     def result(
         self,
-        hypotheses: Sequence[Hypothesis],
-        rivals: int,
-        times: np.ndarray,
+        found: NBest,
         evidence: Evidence | None = None,
         verdict: Verdict | None = None,
         confidence: float | None = None,
     ) -> Result:
-        """The first `rivals` decide the confidences, and `times` is by landmark.
-
-        With no `evidence`, nothing is rejected. `confidence` replaces the best sentence's own.
-        """
-        if is_refused(hypotheses[0], self.grammar):
-            return Result("no_match")
-        if is_other_speech(hypotheses[0]):
+        """With no `evidence`, nothing is rejected. `confidence` replaces that of the best."""
+        if is_other_speech(found.best):
             return Result("no_match" if evidence and evidence.heard_speech else "no_speech")
-        costs = [hypothesis.cost for hypothesis in hypotheses]
-        shares = sentence_shares(costs, rivals, self.calibration.cost_scale)
-        fit = evidence.fit if evidence else 1.0
-        said = verdict.chance if verdict and len(verdict.chances) else fit
-        if any(word.is_free for word in hypotheses[0].words):
-            said = min(said, fit**0.5)  # The judge sees only the fixed words, which may be few.
-        listed = self._with_confidences(hypotheses, rivals, said * shares, times)
-        is_ambiguous = listed[0].confidence + _LEAST < said**2  # Its share is less than its chance.
+        if is_refused(found.best, self.grammar):
+            return Result("no_match")
+        threshold = self.verifier.config.rejection.threshold
+        fit = evidence.fit * evidence.as_free_text**2 if evidence else 1.0
+        said = verdict.chance if verdict and len(verdict.log_odds) else fit
+        if evidence and any(word.is_free for word in found.best.words):
+            # The verifier sees only the fixed words, which may be few.
+            said = min(said, fit**0.5) * math.prod(own for _, own in evidence.slots_filled)
+        is_tied = bool(evidence and self.grammar and threshold and found.homophones)
+        listed = found.alternatives(max(self.nbest, is_tied and found.homophones[-1] + 1), said)
+        is_ambiguous = is_tied or listed[0].confidence + _LEAST < said**2
         best, *others = listed = listed if confidence is None else _rescaled(listed, confidence)
-        by_word = word_shares(hypotheses[:rivals], shares[:rivals])
         # A long dictated sentence is seldom right in every word, and is worth having all the same.
-        if evidence and (best.confidence if self.grammar else fit**0.5) < self.threshold:
-            doubts: list[Doubt] = []
-            if self.grammar and is_ambiguous and len(by_word):
-                doubts = ambiguous_word(hypotheses[:rivals], by_word, times, best.entities)
-            elif verdict:
-                doubts = doubted_places(verdict, self.phones, best.entities)
-            return Result("no_match", "", best.confidence, alternatives=listed, doubts=(*doubts,))
+        if evidence and (is_tied or (best.confidence if self.grammar else fit**0.5) < threshold):
+            reasons = self._doubts(found, best, evidence, verdict, is_ambiguous)
+            return Result("no_match", "", best.confidence, alternatives=listed, doubts=reasons)
+        by_word = found.word_posteriors()
         if verdict:
             by_word = by_word * _word_chances(verdict, fit)
         elif evidence:
-            fitted = self.calibration.dictated
-            by_word = fit * dictated_confidences(by_word, evidence.word_deficits, fitted)
-        words = self._timed(hypotheses[0], by_word, times)
+            features = evidence.features | {"word_posterior": logit(by_word, _SUREST_POSTERIOR)}
+            by_word = fit * logistic(self.verifier.log_odds("dictation", features))
+        words = self._timed(found.best, by_word, found.times)
         return Result("match", **vars(best), words=words, alternatives=tuple(others))
 
     def beginning(self, hypothesis: Hypothesis, fit: float, times: np.ndarray) -> Result:
         """The words of a sentence that may be unfinished, and so has no rule or slots."""
-        if fit**0.5 < self.threshold:
+        if fit**0.5 < self.verifier.config.rejection.threshold:
             return Result("no_match")
         words = self._timed(hypothesis, np.full(len(hypothesis.words), fit), times)
         return Result("match", " ".join(hypothesis.text), round(fit, _DECIMALS), words=words)
 
-    @rival_sentences()
-    def _with_confidences(
-        self, hypotheses: Sequence[Hypothesis], rivals: int, chances: np.ndarray, times: np.ndarray
-    ) -> tuple[Alternative, ...]:
-        """A sentence also gets the chances of those below it that sound or mean the same.
-
-        Neither "four" against "for" nor "a" against "an" makes a command less sure.
-        """
-        # Parsing takes time, and most rivals have too small a share to count.
-        rivals = int(np.count_nonzero(chances[:rivals] >= _SLIGHT_SHARE * chances[0]))
-        hypotheses = hypotheses[: max(rivals, self.nbest)]
-        sentences = [understood(hypothesis, self.grammar, times) for hypothesis in hypotheses]
-        sounds = [sum(hypothesis.sounds, ()) for hypothesis in hypotheses]
-        meanings = [gist(sentence, self.grammar) for sentence in sentences]
-        listed = []
-        for place, alternative in enumerate(sentences[: self.nbest]):
-            chance = chances[place] + sum(
-                chances[other]
-                for other in range(place + 1, rivals)
-                if sounds[other] == sounds[place] or meanings[other] == meanings[place]
-            )
-            if not is_refused(hypotheses[place], self.grammar):
-                listed.append(replace(alternative, confidence=round(float(chance), _DECIMALS)))
-        return tuple(listed)
+    def _doubts(
+        self,
+        found: NBest,
+        best: Alternative,
+        evidence: Evidence,
+        verdict: Verdict | None,
+        is_ambiguous: bool,
+    ) -> tuple[Doubt, ...]:
+        if not verdict:
+            return ()
+        reasons = doubts.empty_slots(found, evidence.slots_filled, best.entities)
+        if not reasons and self.grammar and is_ambiguous:
+            reasons = doubts.ambiguous_words(found, best.entities)
+        reasons = reasons or doubts.doubted_places(
+            verdict, self.verifier.model.phones, best.entities
+        )
+        return (*doubts.competing_speech(verdict.background), *reasons)
 
     def _timed(
         self, hypothesis: Hypothesis, confidences: np.ndarray, times: np.ndarray
     ) -> tuple[Word, ...]:
-        edges = times[hypothesis.landmarks].round(3).tolist()
+        edges, names = times[hypothesis.landmarks].round(3).tolist(), self.verifier.model.phones
         phones = [
-            Phone(self.phones[phone], *edges[place : place + 2])
+            Phone(names[phone], *edges[place : place + 2])
             for place, phone in enumerate(hypothesis.phones)
         ]
         return tuple(

@@ -1,7 +1,8 @@
 """What a hypothesis means: its rule, slots, tags, entities and semantics."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from summit_fst.language.grammar import Grammar
 from summit_fst.language.grammar.meaning.slots import Filled
 from summit_fst.language.grammar.meaning.values import as_text, plain_value
 from summit_fst.language.grammar.tree import UNKNOWN_SPEECH
-from summit_fst.result import Alternative, Entity
+from summit_fst.result import Alternative, Entity, Result
 from summit_fst.search.decoder import Hypothesis
 
 
@@ -65,10 +66,23 @@ def is_refused(hypothesis: Hypothesis, grammar: Grammar | None) -> bool:
     return grammar is not None and grammar.refuses([word.token.text for word in hypothesis.words])
 
 
-def gist(sentence: Alternative, grammar: Grammar | None) -> object:
+def best_sentence(result: Result) -> Alternative | None:
+    """Whether it was accepted or not."""
+    if result.status != "match":
+        return next(iter(result.alternatives), None)
+    return Alternative(**{name: vars(result)[name] for name in Alternative.__dataclass_fields__})
+
+
+class Gist(NamedTuple):
     """Equal for two sentences on which a program would act alike, whatever their free text."""
+
+    meaning: object
+    words: list[str] | None  # where they are all that a program has to go by
+
+
+def gist(sentence: Alternative, grammar: Grammar | None) -> Gist:
     if grammar is None:
-        return sentence.text
+        return Gist(None, sentence.text.split())
     words, slots, semantics = sentence.text.split(), sentence.slots, sentence.semantics
     entities = [(entity.name, entity.value) for entity in sentence.entities]
     if grammar.has_free_text and (match := grammar.match(words)) and match.free:
@@ -82,4 +96,14 @@ def gist(sentence: Alternative, grammar: Grammar | None) -> object:
         slots = {own.name: "" for own, fixed in zip(match.entities, is_fixed, strict=True) if fixed}
         semantics = None
     has_meaning = slots or grammar.manner.has_intents or (semantics is not None and sentence.tags)
-    return sentence.rule, entities, sentence.tags, semantics, None if has_meaning else words
+    meaning = sentence.rule, entities, sentence.tags, semantics
+    return Gist(meaning, None if has_meaning else words)
+
+
+def gist_of_words(words: Sequence[str], grammar: Grammar) -> Gist | None:
+    """None if they are no sentence."""
+    if not (match := grammar.match(list(words))):
+        return None
+    entities = tuple(Entity(own.name, own.value, "", None, None) for own in match.entities)
+    meant = match.slots, match.rule, match.tags, entities, match.semantics
+    return gist(Alternative(" ".join(filter(None, words)), 0.0, *meant), grammar)

@@ -1,80 +1,48 @@
 """Whether a sentence was really said: every word of it, and nothing else that matters."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from itertools import pairwise
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.acoustic.table import Observations
-from summit_fst.conf.schema import Config
+from summit_fst.fst.compiled import CompiledGraph
+from summit_fst.fst.seams import free_text_alone
 from summit_fst.language.grammar import Grammar
-from summit_fst.models.folder import Model
-from summit_fst.recognition.calibration import Calibration, logistic
-from summit_fst.recognition.courtesies import Courtesies, is_courtesy, without_courtesies
-from summit_fst.recognition.ear import Observed
-from summit_fst.recognition.measures import PAUSE, Measurer, Places
-from summit_fst.recognition.rivals import Backdrop, Rivals
-from summit_fst.search.decoder import Hypothesis, SpokenWord
+from summit_fst.recognition.fillers import Fillers, without_fillers
+from summit_fst.recognition.nbest import NBest
+from summit_fst.search.decoder import Decoder, Hypothesis
+from summit_fst.verification.background import Background
+from summit_fst.verification.classifier import SUREST, logistic
+from summit_fst.verification.phrase_features import speech_features
+from summit_fst.verification.places import PAUSE
+from summit_fst.verification.rivals import GrammarWords
+from summit_fst.verification.verifier import Verdict, Verifier
 
-_PAUSES = 2  # The pauses around a sentence count as phones, which steadies a short one's figures.
 _STRAY_PHONES = 2
-_SUREST = 0.999  # The data cannot vouch for more.
-_BEYOND_DOUBT = 0.85  # No courtesy is looked for beside a place that is this likely without.
-_MOST_DISTURBED = 3  # Courtesies spoil the fit of no more words than this.
-_COURTESY_ODDS = 0.3  # A word of the grammar was expected, and a courtesy was not.
+_BEYOND_DOUBT = 0.85  # No filler is looked for beside a place that is this likely without.
+_MOST_DISTURBED = 3  # Fillers spoil the fit of no more words than this.
 _WRONG_WORD = 0.2
-_IN_PARTS = 0.9  # for a word whose very phones were heard as common words with a pause between
 _REALIGNED = 4  # of the N best
+_SLIGHTEST_TEXT = 4  # phones. More free text than this is not made up out of nothing.
 
 
 class Evidence(NamedTuple):
-    """How a whole recording fits a sentence. Deficits and gains are differences of cost."""
+    """How a whole recording fits a sentence."""
 
     fit: float  # the chance that it holds speech of the language at all
-    deficit: float  # how much better free phones explain it
-    word_deficits: np.ndarray  # the deficit a phone within each word
+    features: dict[str, np.ndarray]
     heard_speech: bool  # whether the free phones are more than a stray sound
     is_quiet: bool  # nor does the sentence gain much over silence
+    as_free_text: float = 1.0  # the chance that it is the sentence, and not free text throughout
+    slots_filled: Sequence[tuple[range, float]] = ()  # short free text: the chance that it was said
 
 
-class Verdict(NamedTuple):
-    sentence: Hypothesis  # with any courtesies among its words
-    backdrop: Backdrop
-    places: Places
-    chances: np.ndarray  # by place
-
-    @property
-    def chance(self) -> float:
-        return min(float(self.chances.prod()), _SUREST)
-
-
-def _cost_until(hypothesis: Hypothesis, landmarks: np.ndarray) -> np.ndarray:
-    totals = np.r_[0, np.cumsum(hypothesis.acoustic_costs)]
-    return np.interp(landmarks, hypothesis.landmarks, totals)
-
-
-def _is_heard_in_parts(sentence: Hypothesis, word: SpokenWord, rival: Hypothesis | None) -> bool:
-    """A word such as `turn_on` or `21` has no room for the pause that a speaker may make in it."""
-    if rival is None:
-        return False
-    start, end = sentence.landmarks[[word.phones.start, word.phones.stop]]
-    parts = [
-        own.phones
-        for own in rival.words
-        if start <= rival.landmarks[[own.phones.start, own.phones.stop]].mean() < end
-    ]
-    has_pause = any(before.stop < after.start for before, after in pairwise(parts))
-    heard = [phone for part in parts for phone in rival.phones[part].tolist()]
-    return has_pause and heard == sentence.phones[word.phones].tolist()
-
-
-def _without_worst_word(
-    verdict: Verdict, found: list[Hypothesis], grammar: Grammar | None
-) -> list[Hypothesis]:
+def _without_worst_word(verdict: Verdict, grammar: Grammar | None) -> list[Hypothesis]:
     """If the grammar allows that. The search takes a hesitation for an optional word if it can."""
-    sentence, worst = found[0], int(verdict.places.word[verdict.chances.argmin()])
+    sentence, worst = verdict.places.path, int(verdict.places.word[verdict.chances.argmin()])
     if grammar is None or worst == PAUSE or verdict.chances.min() > _WRONG_WORD:
         return []
     words = sentence.words[:worst] + sentence.words[worst + 1 :]
@@ -82,84 +50,77 @@ def _without_worst_word(
     return [replace(sentence, words=words)] if is_allowed else []
 
 
-class Judge:
-    def __init__(self, model: Model, config: Config, calibration: Calibration) -> None:
-        self._model, self._config, self._calibration = model, config, calibration
-        self._rivals = Rivals(model, config, calibration)
+class SentenceVerifier:
+    def __init__(self, verifier: Verifier, graph: CompiledGraph, grammar: Grammar | None) -> None:
+        self._verifier, self._graph, self._grammar = verifier, graph, grammar
+        self._fillers = Fillers(verifier)
 
-    def backdrop(self, observed: Observed) -> Backdrop:
-        return self._rivals.backdrop(observed)
+    def weigh(self, background: Background, sentence: Hypothesis) -> Evidence:
+        """A lenient test, which needs no word to be right."""
+        features = speech_features(sentence, background)
+        fit = min(float(logistic(self._verifier.log_odds("speech", features)).prod()), SUREST)
+        heard_speech = (
+            np.count_nonzero(background.free.phones != background.silence) > _STRAY_PHONES
+        )
+        is_quiet = not heard_speech and features["speech_gain_a_phone"] < 1
+        return Evidence(fit, features, bool(heard_speech), bool(is_quiet))
 
-    def weigh(self, backdrop: Backdrop, sentence: Hypothesis) -> Evidence:
-        """The sentence must come near the free phones, beat silence, and close most of the gap
-        between the two. Babble passes the first two tests, and fails the third."""
-        free, cost, words = backdrop.free, sentence.acoustic_costs.sum(), sentence.words
-        deficit = float(cost - free.acoustic_costs.sum())
-        gain = float(backdrop.quiet.acoustic_costs.sum() - cost)
-        phones, usual = sum(len(word.phones) for word in words) + _PAUSES, self._calibration.speech
-        odds = (
-            usual.deficit_slope * (usual.most_deficit - deficit / phones),
-            usual.gain_slope * (gain - usual.least_gain),
-            usual.margin_slope * (gain - usual.deficit_factor * deficit - usual.least_margin),
-        )
-        places = np.array([(word.phones.start, word.phones.stop) for word in words], int)
-        edges = sentence.landmarks[places.reshape(-1, 2)]
-        behind = np.diff(_cost_until(sentence, edges) - _cost_until(free, edges))[:, 0]
-        heard_speech = int(np.count_nonzero(free.phones != self._rivals.silence)) > _STRAY_PHONES
-        return Evidence(
-            min(float(logistic(np.array(odds)).prod()), _SUREST),
-            deficit,
-            behind / np.array([len(word.phones) + 1 for word in words]),
-            heard_speech,
-            not heard_speech and gain < phones,
-        )
+    def weigh_free_text(self, background: Background, sentence: Hypothesis) -> Evidence:
+        """Free text can take whatever the fixed words leave, and be made up where none was said.
+
+        So its rivals are free text throughout, and the sentence with an empty slot.
+        """
+        evidence, config = self.weigh(background, sentence), self._verifier.config
+        if not any(word.is_free for word in sentence.words):
+            return evidence
+        scale, cost = self._verifier.calibration.cost_scale, sentence.acoustic_costs.sum()
+        for rival in self._free_text.decode(background.heard):
+            # A large grammar makes every sentence dear, so the rival must also sound better.
+            ratio = min(cost - rival.acoustic_costs.sum(), sentence.cost - rival.cost)
+            chance = logistic(scale * (config.rejection.free_text_margin - ratio))
+            evidence = evidence._replace(as_free_text=float(chance))
+        filled, sounds = [], sentence.sounds
+        for is_free, run in groupby(range(len(sounds)), lambda at: sentence.words[at].is_free):
+            first, *_, last = [*run] * 2
+            rest, own = sounds[:first] + sounds[last + 1 :], sum(sounds[first : last + 1], ())
+            if not (is_free and rest and len(own) <= _SLIGHTEST_TEXT):
+                continue
+            if empty := self._fillers.forced(background, rest):
+                ratio = empty.acoustic_costs.sum() - cost - 2 * config.search.word_penalty
+                filled.append((range(first, last + 1), float(logistic(scale * ratio))))
+        return evidence._replace(slots_filled=filled)
 
     def examine(
-        self,
-        heard: Observations,
-        backdrop: Backdrop,
-        found: list[Hypothesis],
-        grammar: Grammar | None,
-    ) -> tuple[Verdict, list[Hypothesis]]:
-        """The verdict on the best sentence, and the N best, which a courtesy can reorder."""
-        backdrop = self._rivals.with_words(heard, backdrop)
-        plain = self._verdict(found[0], backdrop)
-        doubted = plain.places.edges[plain.chances < _BEYOND_DOUBT]
-        doubted_words = np.count_nonzero(plain.chances[plain.places.word != PAUSE] < 0.5)
-        if not len(doubted) or doubted_words > _MOST_DISTURBED:
+        self, background: Background, found: NBest, listed: Callable[[list[Hypothesis]], NBest]
+    ) -> tuple[Verdict, NBest]:
+        """The verdict on the best sentence, and the N best, which a filler can reorder."""
+        plain = self._verdict(found.best, background, found)
+        doubted = plain.places.edges[: len(plain.chances)][plain.chances < _BEYOND_DOUBT]
+        if not len(doubted) or np.sum(plain.chances[plain.places.is_word] < 0.5) > _MOST_DISTURBED:
             return plain, found
-        realigned = partial(self._courtesies.realigned, heard, doubted=doubted)
-        tried = [found[0], *_without_worst_word(plain, found, grammar)]
+        realigned = partial(self._fillers.realigned, background, doubted=doubted)
+        tried = [found.best, *_without_worst_word(plain, self._grammar)]
         ranked = [own for sentence in tried if (own := realigned(sentence)) is not sentence]
         if not ranked:
             return plain, found
-        ranked += [*map(realigned, found[1:_REALIGNED]), found[0]]
+        ranked += [*map(realigned, found.hypotheses[1:_REALIGNED]), found.best]
         by_text: dict[tuple[str, ...], Hypothesis] = {}
         for sentence in sorted(ranked, key=lambda sentence: sentence.cost):
             by_text.setdefault(sentence.text, sentence)
-        polite = self._verdict(next(iter(by_text.values())), backdrop)
-        if polite.chance <= plain.chance:
-            return plain, found
-        rest = (sentence for sentence in found if sentence.text not in by_text)
-        return polite, [*map(without_courtesies, by_text.values()), *rest][: len(found)]
+        rest = (sentence for sentence in found.hypotheses if sentence.text not in by_text)
+        anew = listed([*map(without_fillers, by_text.values()), *rest][: len(found.hypotheses)])
+        filled = self._verdict(next(iter(by_text.values())), background, anew)
+        return (filled, anew) if filled.chance > plain.chance else (plain, found)
 
-    def _verdict(self, sentence: Hypothesis, backdrop: Backdrop) -> Verdict:
-        places = self._measurer.places(sentence, backdrop)
-        if not len(places.word):
-            return Verdict(sentence, backdrop, places, np.zeros(0))
-        chances = self._calibration.chances(places.measures)
-        for place in np.flatnonzero((chances < _IN_PARTS) & (places.word != PAUSE)):
-            if _is_heard_in_parts(sentence, sentence.words[places.word[place]], backdrop.words):
-                chances[place] = _IN_PARTS
-        polite = [at >= 0 and is_courtesy(sentence.words[at]) for at in places.word.tolist()]
-        weighed = chances * np.where(polite, _COURTESY_ODDS, 1)
-        return Verdict(sentence, backdrop, places, weighed / (weighed + 1 - chances))
+    def _verdict(self, sentence: Hypothesis, background: Background, found: NBest) -> Verdict:
+        return self._verifier.score("command", sentence, background, found.competition(self._words))
 
     @cached_property
-    def _measurer(self) -> Measurer:
-        return Measurer(self._rivals.silence, self._calibration.common_words)
+    def _words(self) -> GrammarWords | None:
+        return GrammarWords(self._graph, self._verifier.silence) if self._grammar else None
 
     @cached_property
-    def _courtesies(self) -> Courtesies:
-        phrases, known = self._config.rejection.courtesies, self._calibration.common_words
-        return Courtesies(self._model, phrases, self._rivals, known)
+    def _free_text(self) -> Decoder:
+        config, tying = self._verifier.config, self._verifier.model.acoustics.tying
+        silence = config.phonology.silence
+        return Decoder(free_text_alone(self._graph, silence), tying, silence, config.search)

@@ -18,7 +18,7 @@ from summit_fst.formats.text.files import plain_text, word_key
 from summit_fst.fst.phonetics import variants
 from summit_fst.language.pronouncer import Pronouncer
 from summit_fst.models.folder import Model
-from summit_fst.spotting.phrases import Spelling, Variants
+from summit_fst.spotting.phrases import Pronunciations, Variants
 
 KeywordsArgument = str | PathLike[str] | Iterable[str]
 SAFE_PHONES = 6
@@ -30,7 +30,7 @@ _log = logging.getLogger(__name__)
 class Keyword(NamedTuple):
     text: str  # as it was written, or its @name
     words: tuple[str, ...]  # as they are compared
-    spelling: Spelling
+    pronunciations: Pronunciations
 
 
 def _written(given: KeywordsArgument) -> tuple[list[KeywordLine], Path | None]:
@@ -61,7 +61,7 @@ def numbered_variants(said: Sequence[Pronunciation], model: Model, weighted: boo
     return [(tuple(map(model.phones.index, v.phones)), v.cost) for v in variants(said, weighted)]
 
 
-def spelled_keywords(
+def pronounced_keywords(
     given: KeywordsArgument, model: Model, weighted: bool, own_words: Lexicon
 ) -> list[Keyword]:
     """Of phrases that differ only in case or punctuation, the first is kept."""
@@ -85,9 +85,9 @@ def spelled_keywords(
         if unknown := [word for word, own in zip(words, said, strict=True) if not own]:
             problem = f"the model has no pronunciation for {some(unknown)}"
             raise SummitError(problem, ADD_WORDS, path, line)
-        spelling = [numbered_variants(own, model, weighted) for own in said]
+        pronunciations = [numbered_variants(own, model, weighted) for own in said]
         key = tuple(map(word_key, words))
-        by_words.setdefault(key, Keyword(text, key, spelling))
+        by_words.setdefault(key, Keyword(text, key, pronunciations))
     keywords = list(by_words.values())
     notices = gathered(guessed(word, own[0].phones) for word, own in pronouncer.guesses.items())
     for notice in (*notices, *_too_short(keywords)):
@@ -99,7 +99,7 @@ def _too_short(keywords: Sequence[Keyword]) -> list[str]:
     short = [
         repr(keyword.text)
         for keyword in keywords
-        if sum(len(word[0][0]) for word in keyword.spelling) < SAFE_PHONES
+        if sum(len(word[0][0]) for word in keyword.pronunciations) < SAFE_PHONES
     ]
     problem = f"Too short to be told safely from other speech: {some(short)}"
     remedy = f"A keyword should have {SAFE_PHONES} phones or more, or about three syllables"

@@ -19,7 +19,7 @@ _SECONDS_A_PHONE, _SECONDS_OF_PAUSE = 0.2, 1.0
 _PAUSE_COST = 1.0
 
 Variants = Sequence[tuple[tuple[int, ...], float]]  # one word's phones, each with its cost
-Spelling = Sequence[Variants]  # a keyword's words
+Pronunciations = Sequence[Variants]  # a keyword's words
 
 
 class Phrases(NamedTuple):
@@ -28,35 +28,22 @@ class Phrases(NamedTuple):
     openings: np.ndarray  # edges to each keyword's first phones, whose transitions are not used
 
 
-class FreePhones(NamedTuple):
-    """The models of any phone after any other, as if it were its own right context."""
-
-    transition: np.ndarray  # [phone, left]
-    internal: np.ndarray
-    segment: np.ndarray
-    cost: np.ndarray
-
-
-def free_phones(tying: Tying, silence: int, phone_cost: float) -> FreePhones:
-    phone, left = np.indices((tying.phones, tying.phones))
-    transition, internal, segment = (m.astype(np.int32) for m in tying.models(left, phone, phone))
-    costs = np.where(np.arange(tying.phones) == silence, 0, phone_cost)
-    return FreePhones(transition, internal[:, silence].copy(), segment[:, silence].copy(), costs)
-
-
-def longest_seconds(spelling: Spelling) -> float:
-    phones = sum(max(len(said) for said, _ in word) for word in spelling)
+def longest_seconds(pronunciations: Pronunciations) -> float:
+    phones = sum(max(len(said) for said, _ in word) for word in pronunciations)
     return _SECONDS_OF_PAUSE + _SECONDS_A_PHONE * phones
 
 
-def phrase_graph(spellings: Sequence[Spelling], tying: Tying, silence: int) -> Phrases:
+def phrase_graph(keywords: Sequence[Pronunciations], tying: Tying, silence: int) -> Phrases:
     """A pause may come between two words. A word's own ends have silence for their context."""
     rows: list[tuple[int, int, int, int, int, float]] = []  # left, phone, right, word, keyword, …
     links: list[tuple[int, int, float]] = []
-    for keyword, spelling in enumerate(spellings):
+    for keyword, pronunciations in enumerate(keywords):
         ends = [NONE]
-        for word, variants in enumerate(spelling):
-            patience, is_last = longest_seconds(spelling[: word + 1]), word == len(spelling) - 1
+        for word, variants in enumerate(pronunciations):
+            patience, is_last = (
+                longest_seconds(pronunciations[: word + 1]),
+                word == len(pronunciations) - 1,
+            )
             if word:
                 links += [
                     *((end, len(rows), _PAUSE_COST) for end in ends),

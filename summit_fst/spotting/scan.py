@@ -6,17 +6,19 @@ one keeps no word graph, and lets no keyword prune another.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from summit_fst.acoustic.table import Observations
 from summit_fst.jit import inline_kernel, int64, tight_kernel
+from summit_fst.search.free_phones import FreePhones
 from summit_fst.search.trellis import Options, boundary_cost, segment_cost
-from summit_fst.spotting.phrases import NONE, FreePhones, Phrases
+from summit_fst.spotting.phrases import NONE, Phrases
 
 # A keyword's phone that has begun, or has just ended. `landmark` is where it did so, counted from
-# the scan's first. `start` is the keyword's, in seconds, and `previous` is a place in the trail.
+# the scan's first. `start` is the keyword's, in seconds, and `previous` is in the traceback.
 TOKEN = np.dtype(
     [("cost", "f8"), ("start", "f8"), ("landmark", "i8"), ("previous", "i8"), ("node", "i4"),
      ("phones", "i4")]
@@ -24,9 +26,9 @@ TOKEN = np.dtype(
 # A keyword that has ended.
 ARRIVAL = np.dtype(
     [("keyword", "i4"), ("phones", "i4"), ("start", "f8"), ("end", "f8"), ("score", "f8"),
-     ("trail", "i8")]
+     ("traceback", "i8")]
 )  # fmt: skip
-_COUNTS = np.dtype([("open", "i8"), ("closed", "i8"), ("trail", "i8"), ("arrivals", "i8")])
+_COUNTS = np.dtype([("open", "i8"), ("closed", "i8"), ("traceback", "i8"), ("arrivals", "i8")])
 _OPEN_A_NODE = 8
 
 
@@ -36,7 +38,7 @@ class _State(NamedTuple):
     open: np.ndarray
     closed: np.ndarray
     place: np.ndarray  # by node: its token among the closed, if that has this node
-    trail: np.ndarray  # a ring of the tokens that were closed
+    traceback: np.ndarray  # a ring of the tokens that were closed
     arrivals: np.ndarray
     counts: np.ndarray  # one record
 
@@ -107,21 +109,21 @@ def _close_or_stay(
 
 
 @inline_kernel
-def _leave_trail(state: _State, place: int, landmark: int) -> int:
+def _trace(state: _State, place: int, landmark: int) -> int:
     counts = state.counts[0]
     state.closed[place].landmark = landmark
-    state.trail[counts.trail % len(state.trail)] = state.closed[place]
-    counts.trail += 1
-    return counts.trail - 1
+    state.traceback[counts.traceback % len(state.traceback)] = state.closed[place]
+    counts.traceback += 1
+    return counts.traceback - 1
 
 
 @inline_kernel
-def _begin_phone(state: _State, place: int, node: int, cost: float, trail: int) -> None:
+def _begin_phone(state: _State, place: int, node: int, cost: float, traceback: int) -> None:
     counts = state.counts[0]
     if counts.open < len(state.open):
         state.open[counts.open] = state.closed[place]
         token = state.open[counts.open]
-        token.cost, token.node, token.previous = cost, node, trail
+        token.cost, token.node, token.previous = cost, node, traceback
         counts.open += 1
 
 
@@ -135,17 +137,21 @@ def _go_on(
         token = state.closed[place]
         node = phrases.nodes[token.node]
         token.phones += node.word != NONE
-        trail = _leave_trail(state, int64(place), at + audio.dropped)
+        traceback = _trace(state, int64(place), at + audio.dropped)
         if node.keyword != NONE:
             arrival = state.arrivals[counts.arrivals]
-            arrival.keyword, arrival.phones, arrival.trail = node.keyword, token.phones, trail
+            arrival.keyword, arrival.phones, arrival.traceback = (
+                node.keyword,
+                token.phones,
+                traceback,
+            )
             arrival.start, arrival.end = token.start, audio.times[at]
             arrival.score = best - token.cost
             counts.arrivals += 1
         for number in range(node.first_edge, node.stop_edge):
             edge = phrases.edges[number]
             cost = token.cost + edge.cost + boundary_cost(audio.heard, options, at, edge.transition)
-            _begin_phone(state, int64(place), int64(edge.target), cost, trail)
+            _begin_phone(state, int64(place), int64(edge.target), cost, traceback)
 
 
 @inline_kernel
@@ -169,7 +175,7 @@ def _advance(
         origin, row = state.closed[spare], (at + audio.dropped) % len(state.free_open)
         origin.cost, origin.start, origin.phones = best, audio.times[at], 0
         origin.node, origin.previous = NONE, NONE
-        trail = _leave_trail(state, spare, at + audio.dropped)
+        traceback = _trace(state, spare, at + audio.dropped)
         opening = np.inf
         for phone in range(len(free.cost)):
             opening = min(opening, state.free_open[row, phone] - best)
@@ -179,7 +185,7 @@ def _advance(
             phone = phrases.nodes[edge.target].phone
             cost = state.free_open[row, phone] - free.cost[phone] + edge.cost
             if cost <= cutoff:
-                _begin_phone(state, spare, int64(edge.target), cost, trail)
+                _begin_phone(state, spare, int64(edge.target), cost, traceback)
         at += 1
     return at
 
@@ -191,9 +197,9 @@ class Scan:
     """
 
     def __init__(
-        self, phrases: Phrases, free: FreePhones, options: Options, width: int, trail: int = 1
+        self, phrases: Phrases, free: FreePhones, options: Options, width: int, traceback: int = 1
     ) -> None:
-        """A segment spans at most `width` landmarks. `trail` tokens are kept for `path`."""
+        """A segment spans at most `width` landmarks. `traceback` tokens are kept for `path`."""
         self._search, self._options, self._done = (phrases, free), options, 0
         nodes, phones = len(phrases.nodes), len(free.cost)
         self._state = _State(
@@ -202,10 +208,15 @@ class Scan:
             np.empty(_OPEN_A_NODE * nodes + 32 * width, TOKEN),
             np.empty(nodes + 1, TOKEN),
             np.zeros(nodes, np.int32),
-            np.empty(trail, TOKEN),
+            np.empty(traceback, TOKEN),
             np.empty(2 * nodes + 1024, ARRIVAL),
             np.zeros(1, _COUNTS),
         )
+
+    def copy(self) -> "Scan":
+        other = copy(self)
+        other._state = _State(*map(np.copy, self._state))
+        return other
 
     def advance(self, heard: Observations, times: np.ndarray, dropped: int = 0) -> np.ndarray:
         """The arrivals at the landmarks that are new, in the order of their ends."""
@@ -220,7 +231,7 @@ class Scan:
 
     def path(self, arrival: np.void) -> np.ndarray:
         """The tokens at which its phones end, after one at which the first begins."""
-        places, previous = [int(arrival["trail"])], self._state.trail["previous"]
+        places, previous = [int(arrival["traceback"])], self._state.traceback["previous"]
         while previous[places[-1]] != NONE:
             places.append(int(previous[places[-1]]))
-        return self._state.trail[places[::-1]]
+        return self._state.traceback[places[::-1]]

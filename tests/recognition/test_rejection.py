@@ -88,7 +88,7 @@ def test_two_sentences_that_fit_equally_are_ambiguous(grammar, speech):
     settings = {"rejection.threshold": 0.6, "rejection.second_opinion": False}
     rule = grammar("turn (on | off) {state} the kitchen lights")
     engine = engine_of(Recognizer(rule, settings=settings))
-    observed = engine.ear.observe(speech.astype(np.float32))
+    observed = engine.verifier.scorer.observe(speech.astype(np.float32))
     wide = replace(engine.config.search, beam=100, word_graph_beam=100)
     decoder = Decoder(engine.graph, engine.model.acoustics.tying, "sil", wide)
     on, off = decoder.decode(observed.heard, 2)

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +6,11 @@ import pytest
 from summit_fst import Alternative, Result
 from summit_fst.language.grammar import find_grammar, load_grammar
 from summit_fst.models.folder import open_model
-from summit_fst.recognition import second_opinion
-from summit_fst.recognition.ear import Observed
 from summit_fst.recognition.interpreter import Reading
-from summit_fst.recognition.second_opinion import SecondOpinion, second_model
+from summit_fst.recognition.second_opinion import fused_reading, is_doubtful
+from summit_fst.verification.classifier import Classifier
+from summit_fst.verification.scorer import Observed
+from summit_fst.verification.verifier import second_model
 
 ON, OFF = "turn on the lights", "turn off the lights"
 
@@ -28,24 +28,18 @@ def reading(text, confidence):
 
 
 @pytest.fixture
-def decided(monkeypatch):
-    model, grammar = open_model(), load_grammar(find_grammar(Path("lights")))
-    monkeypatch.setattr(second_opinion, "second_model", lambda model, _: model)
-
-    def decide(first, second):
-        def hearing(*_):
-            assert second, "the large model was loaded"
-            return lambda _: reading(*second)
-
-        opinion = SecondOpinion(model, model.config, grammar, 0.6, hearing)
-        return opinion.reconsidered(reading(*first)).result
-
-    return decide
+def decided():
+    grammar, classifier = load_grammar(find_grammar(Path("lights"))), Classifier([], [], 0.6)
+    return lambda *both: (
+        fused_reading(*(reading(*own) for own in both), classifier, grammar, 0.3).result
+    )
 
 
-@pytest.mark.parametrize("confidence", [0.001, 0.97])
-def test_a_plain_case_is_not_heard_again(decided, confidence):
-    assert decided((ON, confidence), None).confidence == confidence
+@pytest.mark.parametrize(
+    ("confidence", "is_heard_again"), [(0.001, False), (0.5, True), (0.97, False)]
+)
+def test_a_plain_case_is_not_heard_again(confidence, is_heard_again):
+    assert is_doubtful(reading(ON, confidence)) == is_heard_again
 
 
 def test_the_large_model_can_save_a_command_or_turn_it_down(decided):
@@ -64,6 +58,5 @@ def test_the_surer_of_two_sentences_is_told_with_less_confidence(decided):
 
 
 def test_a_model_with_other_phones_gets_no_second_opinion(hummed):
-    model = open_model(hummed / "model")
-    config = replace(model.config, rejection=replace(model.config.rejection, second_opinion=True))
-    assert second_model(model, config) is None
+    assert second_model(open_model(hummed / "model")) is None
+    assert second_model(open_model()) is not None

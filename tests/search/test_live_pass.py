@@ -14,7 +14,9 @@ def until(heard, landmarks):
 
 def test_a_pass_in_steps_with_others_taken_back_finds_what_one_pass_does():
     engine = engine_of(Recognizer("lights"))
-    heard, other = (engine.ear.observe(clip(name)).heard for name in ("lights", "chatter"))
+    heard, other = (
+        engine.verifier.scorer.observe(clip(name)).heard for name in ("lights", "chatter")
+    )
     count, live = len(heard.graph.frame), LivePass(engine.decoder.first_pass())
     wrong = heard._replace(boundary=other.boundary)
     for landmarks in range(5, count, 7):

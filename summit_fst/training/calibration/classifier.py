@@ -3,52 +3,117 @@
 A sentence is right if all its places are, so its chance is the product of theirs.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.recognition.calibration import Layer
+from summit_fst.verification.classifier import Classifier, Features, Layer, logistic, logit
 
-_HIDDEN, _MEMBERS = 16, 3
-_STEPS, _BATCH, _RATE, _DECAY = 1500, 256, 0.01, 4.0
+_HIDDEN, _MEMBERS = 16, 4
+_STEPS, _BATCH, _RATE, _DECAY = 2000, 256, 0.01, 4.0
 _SUREST = 1e-4
+_PRIORS = {"is_courtesy"}  # No trial has these, so their weights are not fitted.
+_SECOND_WEIGHTS = np.linspace(0, 1, 21)
+
+
+class Table(NamedTuple):
+    """The features of one path."""
+
+    names: tuple[str, ...]
+    values: np.ndarray  # [place, feature]
+
+    def column(self, name: str) -> np.ndarray:
+        return self.values[:, self.names.index(name)]
+
+    def first_row(self, names: tuple[str, ...]) -> "Table":
+        return Table(names, self.values[:1, [*map(self.names.index, names)]])
+
+
+def feature_table(features: Features) -> Table:
+    names = tuple(name for name in features if name not in _PRIORS)
+    columns = np.broadcast_arrays(*(np.atleast_1d(features[name]) for name in names))
+    return Table(names, np.array(columns, np.float32).T)
 
 
 class Examples(NamedTuple):
-    measures: np.ndarray  # [place, measure], sentence after sentence
-    places: np.ndarray  # by sentence: how many it has
-    right: np.ndarray  # by sentence
-    weights: np.ndarray  # by sentence
+    """Each is by path."""
+
+    tables: Sequence[Table]
+    right: np.ndarray
+    weights: np.ndarray
+    posteriors: np.ndarray  # among the N best, by which the product of the chances is multiplied
 
 
-def fit_layers(examples: Examples, seed: int = 0) -> tuple[Layer, Layer]:
-    """The mean of a few networks' log odds, as one network that takes the measures as they are."""
-    mean, spread = examples.measures.mean(axis=0), examples.measures.std(axis=0) + 1e-2
-    scaled = examples._replace(measures=((examples.measures - mean) / spread).astype(np.float32))
-    random = np.random.default_rng(seed)
+class _Rows(NamedTuple):
+    values: np.ndarray  # [place, feature], path after path
+    places: np.ndarray  # by path: how many it has
+
+
+def _rows(examples: Examples) -> _Rows:
+    values = [table.values for table in examples.tables]
+    return _Rows(np.vstack(values), np.array([*map(len, values)]))
+
+
+def path_chances(classifier: Classifier, examples: Examples) -> np.ndarray:
+    values, places = _rows(examples)
+    log_odds = classifier.log_odds(dict(zip(examples.tables[0].names, values.T, strict=True)))
+    logs = np.add.reduceat(-np.logaddexp(0, -log_odds), places.cumsum() - places)
+    return examples.posteriors * np.exp(logs)
+
+
+def fitted_classifiers(by_model: Sequence[Examples], agree: np.ndarray) -> list[Classifier]:
+    """The models heard the same trials. Where they `agree` on the path, their odds are fused."""
+    first, *others = fitted = [fitted_classifier(examples) for examples in by_model]
+    if not others:
+        return fitted
+    ours, theirs = (logit(path_chances(*own))[agree] for own in zip(fitted, by_model, strict=True))
+    signs, weights = np.where(by_model[0].right, 1, -1)[agree], by_model[0].weights[agree]
+
+    def loss(share: float) -> float:
+        fused = first._replace(second_weight=share).fused(ours, theirs)
+        return -weights @ np.log(logistic(signs * fused))
+
+    return [first._replace(second_weight=round(float(min(_SECOND_WEIGHTS, key=loss)), 2)), *others]
+
+
+def fitted_classifier(examples: Examples) -> Classifier:
+    """The mean of a few networks' log odds, as one network that takes the features as they are."""
+    values, places = _rows(examples)
+    mean, spread = values.mean(axis=0), values.std(axis=0) + 1e-2
+    scaled, random = (
+        _Rows(((values - mean) / spread).astype("f4"), places),
+        np.random.default_rng(0),
+    )
     hidden, offsets, output, bias = zip(
-        *(_fitted(scaled, random) for _ in range(_MEMBERS)), strict=True
+        *(_fitted(scaled, examples, random) for _ in range(_MEMBERS)), strict=True
     )
     weights = np.hstack(hidden) / spread[:, None]
-    return (
+    layers = [
         Layer(weights, np.concatenate(offsets) - mean @ weights),
         Layer(np.concatenate(output)[:, None] / _MEMBERS, np.mean(bias, axis=0)),
-    )
+    ]
+    return Classifier(list(examples.tables[0].names), layers)
 
 
-def _fitted(examples: Examples, random: np.random.Generator) -> list[np.ndarray]:
+def _fitted(rows: _Rows, examples: Examples, random: np.random.Generator) -> list[np.ndarray]:
     """By Adam. The weights decay the more, the fewer the sentences are."""
-    width, count = examples.measures.shape[1], len(examples.places)
+    width, count = rows.values.shape[1], len(rows.places)
     starts: list[np.ndarray] = [random.normal(0, 0.1, (width, _HIDDEN)), np.zeros(_HIDDEN)]
     starts += [random.normal(0, 0.1, _HIDDEN), np.full(1, 2.0)]
     values = [start.astype(np.float32) for start in starts]
     means, squares = ([np.zeros_like(value) for value in values] for _ in range(2))
-    firsts = np.cumsum(examples.places) - examples.places
+    firsts = np.cumsum(rows.places) - rows.places
     batches = random.choice(count, (_STEPS, _BATCH), p=examples.weights / examples.weights.sum())
     for step, batch in enumerate(batches, 1):
-        sizes = examples.places[batch]
-        rows = np.repeat(firsts[batch] - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
-        slopes = _gradient(values, examples.measures[rows], sizes, examples.right[batch])
+        sizes = rows.places[batch]
+        own = np.repeat(firsts[batch] - sizes.cumsum() + sizes, sizes) + np.arange(sizes.sum())
+        slopes = _gradient(
+            values,
+            _Rows(rows.values[own], sizes),
+            examples.right[batch],
+            examples.posteriors[batch],
+        )
         for matrix in (0, 2):
             slopes[matrix] += _DECAY / count * values[matrix]
         rate = _RATE * (1 - step / _STEPS) * (1 - 0.99**step) ** 0.5
@@ -60,14 +125,14 @@ def _fitted(examples: Examples, random: np.random.Generator) -> list[np.ndarray]
 
 
 def _gradient(
-    values: list[np.ndarray], measures: np.ndarray, sizes: np.ndarray, right: np.ndarray
+    values: list[np.ndarray], rows: _Rows, right: np.ndarray, posteriors: np.ndarray
 ) -> list[np.ndarray]:
     """Of the sentences' mean cross entropy."""
-    weights, offsets, output, bias = values
-    hidden = np.maximum(measures @ weights + offsets, 0)
+    (weights, offsets, output, bias), (features, sizes) = values, rows
+    hidden = np.maximum(features @ weights + offsets, 0)
     logs = -np.logaddexp(0, -(hidden @ output + bias))
-    chances = np.exp(np.add.reduceat(logs, sizes.cumsum() - sizes))
+    chances = posteriors * np.exp(np.add.reduceat(logs, sizes.cumsum() - sizes))
     by_sentence = np.where(right, -1, chances / (1 + _SUREST - chances)) / len(sizes)
     by_place = (np.repeat(by_sentence, sizes) * -np.expm1(logs)).astype(np.float32)
     by_unit = np.outer(by_place, output) * (hidden > 0)
-    return [measures.T @ by_unit, by_unit.sum(0), by_place @ hidden, by_place.sum(keepdims=True)]
+    return [features.T @ by_unit, by_unit.sum(0), by_place @ hidden, by_place.sum(keepdims=True)]

@@ -1,34 +1,40 @@
-"""Training's last stage: the calibration of a finished model."""
+"""Training's last stage: the calibration of finished models."""
 
 import logging
 import shutil
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from summit_fst.formats.audio.files import read_audio
 from summit_fst.formats.text.files import word_key
 from summit_fst.formats.text.sentences import split_sentence
 from summit_fst.formats.transcripts.kaldi import Utterance
-from summit_fst.frontend.spectrum import RATE
-from summit_fst.models.folder import Model, set_calibration
+from summit_fst.models.amending import add_neighbours, set_calibration
+from summit_fst.models.folder import Model
 from summit_fst.parallel import in_parallel
-from summit_fst.recognition.calibration import Calibration, default_calibration
-from summit_fst.spotting.calibration import KEY
-from summit_fst.training.calibration.fitting import fitted_calibration
-from summit_fst.training.calibration.keywords import fit_keywords
-from summit_fst.training.calibration.trials import Examiner, Trial
-from summit_fst.training.calibration.vocabulary import Vocabulary, common_words
+from summit_fst.training.calibration.fitting import fitted_commands
+from summit_fst.training.calibration.keyword_fitting import LEAST_HITS, fitted_keywords
+from summit_fst.training.calibration.keyword_trials import KeywordExaminer
+from summit_fst.training.calibration.trials import Examiner
+from summit_fst.training.calibration.vocabulary import (
+    Vocabulary,
+    common_words,
+    neighbours_trie,
+    word_costs,
+)
 from summit_fst.training.features import audio_identity
+from summit_fst.training.mixing.mixer import read_noises
 from summit_fst.training.stages import MODEL, Product, Stages, file_identity
+from summit_fst.verification.calibration import VERSION, Calibration, default_calibration
+from summit_fst.verification.verifier import Verifier
 
 LEAST_UTTERANCES = 50
-_MOST_UTTERANCES, _BATCH = 600, 100
+_MOST_UTTERANCES, _BATCH = 1200, 100
 _LEAST_TRIALS = 100  # of right sentences, and of wrong ones
-_NOISES_A_BATCH, _NOISE_SECONDS = 25, 20
+_NOISES_A_BATCH = 40
 _log = logging.getLogger(__name__)
 
 
@@ -50,47 +56,89 @@ def calibrated(
         shutil.copytree(model.folder / "model", out / "model")
         listener = Model((stand_in or model).folder / "model")
         listener.config = Model(out / "model").config
-        if calibration := fit_calibration(listener, held_out, stages.jobs, noise):
-            set_calibration(out / "model", calibration)
+        calibrate([out / "model"], [listener], held_out, stages.jobs, noise)
 
     speech = audio_identity(held_out), [utterance.words for utterance in held_out]
     inputs = model.key, stand_in and stand_in.key, speech, [file_identity(file) for file in noise]
     return stages.run(MODEL, name, inputs, make)
 
 
-def fit_calibration(
-    model: Model, utterances: Sequence[Utterance], jobs: int = 1, noise: Sequence[Path] = ()
-) -> dict[str, Any] | None:
-    """From speech that the model was not trained on; None if there is too little of it."""
-    chosen = _chosen(model, utterances)
-    trials, common = [], []
-    if len(chosen) >= LEAST_UTTERANCES:
-        common = common_words(model)
-        trials = held_out_trials(model, chosen, common, jobs, noise)
-    right = sum(trial.rank == 0 for trial in trials)
-    if min(right, sum(trial.kind != "said" for trial in trials)) < _LEAST_TRIALS:
+def calibrate(
+    folders: Sequence[Path],
+    models: Sequence[Model],
+    utterances: Sequence[Utterance],
+    jobs: int,
+    noise: Sequence[Path],
+) -> None:
+    """Each folder gets what is fitted with its model, on speech that it was not trained on.
+
+    Of two models, the second gives the first its second opinions.
+    """
+    chosen = _chosen(models[0], utterances)
+    held_out = (
+        HeldOutSpeech(models, chosen, jobs, noise) if len(chosen) >= LEAST_UTTERANCES else None
+    )
+    if not (held_out and (calibrations := held_out.calibrations())):
         _log.info("Too little held-out speech to fit confidences to; the default ones will serve")
-        return None
-    calibration = fitted_calibration(model, trials, common)
-    keywords = fit_keywords(model, calibration, chosen, jobs, noise)
-    return calibration | ({KEY: keywords} if keywords else {})
+        return
+    for folder, calibration in zip(folders, calibrations, strict=True):
+        add_neighbours(folder, held_out.neighbours)
+        set_calibration(folder, calibration)
 
 
-def held_out_trials(
-    model: Model, utterances: list[Utterance], common: list[str], jobs: int, noise: Sequence[Path]
-) -> list[Trial]:
-    vocabulary = Vocabulary(model, (word for u in utterances for word in u.words), common)
-    rivals = Calibration(model, default_calibration() | {"common_words": common})
-    count = -(-len(utterances) // _BATCH)
+class HeldOutSpeech:
+    def __init__(
+        self, models: Sequence[Model], utterances: list[Utterance], jobs: int, noise: Sequence[Path]
+    ) -> None:
+        self._utterances, self._jobs, self._noise = utterances, jobs, noise
+        costs = word_costs(models[0])
+        self.neighbours = neighbours_trie(models[0], costs)
+        self._common = {"common_words": common_words(models[0], costs)}
+        said = (word for utterance in utterances for word in utterance.words)
+        self._vocabulary = Vocabulary(models[0], said, costs)
+        for model in models:
+            model.neighbours = self.neighbours
+        unfitted = default_calibration() | self._common
+        self._verifiers = [Verifier(own, own.config, Calibration(own, unfitted)) for own in models]
 
-    def batch(number: int) -> list[Trial]:
-        files = np.random.default_rng(number).permutation(len(noise))[:_NOISES_A_BATCH]
-        noises = [read_audio(noise[file], RATE, 0, _NOISE_SECONDS) for file in files]
-        examiner = Examiner(model, vocabulary, rivals, number)
-        return list(examiner.trials(utterances[number::count], [n for n in noises if n.any()]))
+    def calibrations(self) -> list[dict[str, Any]]:
+        """By model; none if the trials are too few. The tasks of dictation keep their defaults."""
+        trials = self.trials(Examiner, "Calibrating")
+        right = sum(trial.outcomes[0].is_right for trial in trials)
+        if min(right, len(trials) - right) < _LEAST_TRIALS:
+            return []
+        keywords: list[dict[str, Any]] = []
+        if len(self._utterances) >= LEAST_HITS:
+            keywords = fitted_keywords(self.trials(KeywordExaminer, "Calibrating keywords"))
+        return [
+            self.stored(commands, keywords[number] if keywords else {})
+            for number, commands in enumerate(fitted_commands(trials))
+        ]
 
-    batches = in_parallel(batch, range(count), jobs, "Calibrating")
-    return [trial for trials in batches for trial in trials]
+    def stored(self, commands: dict[str, Any], others: dict[str, Any]) -> dict[str, Any]:
+        tasks = {
+            name: own.stored()
+            for name, own in {"command": commands["classifier"], **others}.items()
+        }
+        tasks = default_calibration()["tasks"] | tasks
+        return {
+            "version": VERSION,
+            "cost_scale": commands["cost_scale"],
+            "tasks": tasks,
+            **self._common,
+        }
+
+    def trials(self, examiner: Callable[..., Any], label: str) -> list[Any]:
+        count = -(-len(self._utterances) // _BATCH)
+
+        def batch(number: int) -> list[Any]:
+            files = np.random.default_rng(number).permutation(len(self._noise))[:_NOISES_A_BATCH]
+            noises = read_noises([self._noise[file] for file in files])
+            own = examiner(self._verifiers, self._vocabulary, number)
+            return list(own.trials(self._utterances[number::count], noises))
+
+        batches: Iterable[list[Any]] = in_parallel(batch, range(count), self._jobs, label)
+        return [trial for trials in batches for trial in trials]
 
 
 def _chosen(model: Model, utterances: Sequence[Utterance]) -> list[Utterance]:

@@ -10,13 +10,12 @@ import soxr
 from summit_fst.acoustic.encoder import POINT_SAMPLES
 from summit_fst.acoustic.network_inputs import MARGIN
 from summit_fst.acoustic.neural_model import GRID_SECONDS
-from summit_fst.formats.audio.files import read_audio
 from summit_fst.formats.transcripts.kaldi import Utterance, utterance_samples
 from summit_fst.frontend.spectrum import RATE
+from summit_fst.training.mixing.mixer import Mixer, read_noises
 from summit_fst.training.neural.excerpts import excerpt
 from summit_fst.training.neural.labelling import Labels
 from summit_fst.training.neural.pieces import Piece, on_grid
-from summit_fst.training.pretrained.surroundings import Surroundings
 
 EXCERPT_SHARE = 0.25  # of a batch
 _SPEEDS = (0.85, 1.0, 1.2)  # least, commonest and most; faster speech has a child's formants
@@ -24,7 +23,7 @@ _LONGEST, _SHORT, _SHORTEST_PAUSE = 9.0, 1.0, 0.08  # seconds
 _TRIMMED, _ONLY_NOISE = 0.45, 0.01  # shares of the short clips, and of the utterances
 _EXCERPTS, _FADE = 4, 160  # of an utterance; samples
 _CUT_SHORT = 0.3  # share of the trimmed excerpts' ends
-_BABBLERS, _NOISE_SECONDS = 300, 10
+_BABBLERS = 300
 
 
 class Clip(NamedTuple):
@@ -79,8 +78,7 @@ class ClipCutter:
         self.longer = np.flatnonzero([len(own.phones) > 4 * _EXCERPTS for own in speech.values()])
         talkative = sorted(speech, key=lambda u: -len(u.words))[: len(speech) // 3 + 1]
         voices = map(utterance_samples, talkative[:: len(talkative) // _BABBLERS + 1])
-        noises = (read_audio(file, RATE, 0, _NOISE_SECONDS) for file in noise_files)
-        self._surroundings = Surroundings(list(voices), [noise for noise in noises if noise.any()])
+        self._mixer = Mixer(list(voices), read_noises(noise_files))
 
     def excerpts(self, number: int, random: np.random.Generator) -> list[Clip]:
         """A few word-sized parts of an utterance."""
@@ -103,7 +101,7 @@ class ClipCutter:
                 floor = np.float32(np.abs(speech).max() * 10 ** random.uniform(-3.5, -2))
                 speech = np.pad(speech, np.rint(quiet * RATE).astype(int))
                 speech += floor * random.standard_normal(len(speech), np.float32)
-                heard = self._surroundings.around(speech, random)
+                heard = self._mixer.augmented(speech, random)
                 seconds = (edges - first / RATE) / speed + quiet[0]
                 clips.append(Clip(heard, labels.phones[part], seconds, self._silence))
         return clips
@@ -118,9 +116,9 @@ class ClipCutter:
             speech = soxr.resample(samples[first:stop], round(RATE * speed), RATE)
             if len(speech) >= 4 * POINT_SAMPLES:
                 edges = np.r_[labels.starts, np.inf].clip(*span[:2]) - first / RATE
-                heard = self._surroundings.around(speech, random)
+                heard = self._mixer.augmented(speech, random)
                 clips.append(Clip(heard, labels.phones, edges / speed, self._silence))
         if random.random() < _ONLY_NOISE:
-            noise = self._surroundings.noise(int(random.integers(RATE, 4 * RATE)), random)
+            noise = self._mixer.noise(int(random.integers(RATE, 4 * RATE)), random)
             clips.append(Clip(noise, labels.phones[:0], np.zeros(1), self._silence))
         return clips

@@ -13,7 +13,8 @@ from summit_fst.conf.compose import with_values
 from summit_fst.conf.schema import Config
 from summit_fst.conf.snn import WEIGHTS, SnnConfig, weight_overrides
 from summit_fst.formats.transcripts.kaldi import Utterance, write_data_dir
-from summit_fst.models.folder import Model, add_rescorer
+from summit_fst.models.amending import add_rescorer
+from summit_fst.models.folder import Model
 from summit_fst.parallel import in_parallel
 from summit_fst.training.data import TrainingData
 from summit_fst.training.features import audio_identity

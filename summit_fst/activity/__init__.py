@@ -1,0 +1,1 @@
+"""Voice activity detection: when the near speaker talks, and when others do."""

@@ -1,0 +1,1 @@
+"""Trains the network that tells the near speaker from other sound."""

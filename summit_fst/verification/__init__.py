@@ -1,0 +1,1 @@
+"""The verifier: the log odds that a path was really said, for every task."""
