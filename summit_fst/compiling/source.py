@@ -6,6 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from summit_fst.compiling.model_key import model_key
 from summit_fst.compiling.notices import gathered
 from summit_fst.compiling.parts import grammar_graph
 from summit_fst.compiling.progress import progress_report
@@ -29,7 +30,7 @@ from summit_fst.language.grammar import (
     grammar_format,
     load_grammar,
 )
-from summit_fst.models.folder import Model, open_model
+from summit_fst.models.folder import Model
 
 if TYPE_CHECKING:
     from summit_fst.compiling.builder import GraphBuilder
@@ -108,10 +109,9 @@ class GraphSource:
             own_words = own_lexicon(self.lexicon, model.phones, faults.append)
             return GraphBuilder(model, config, own_words, list(map(str, faults)), report)
 
-        lender = model.can_guess or open_model().identity  # The English model lends it words.
         lexicon = self.lexicon
         shared = (
-            (model.identity, config.phonology, model.rule_text(config), lender),
+            model_key(model, config),
             (lexicon.name, digest(read_bytes(lexicon))) if isinstance(lexicon, Path) else lexicon,
         )
         if self.grammar is None:

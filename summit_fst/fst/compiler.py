@@ -62,7 +62,11 @@ class Compiler:
         grammar = from_arrays(
             network.source, network.target, labels, labels, network.cost, network.final_cost
         )
-        report("spelling the words in phones (1 of 4)")
+        # Without P, a C that holds back no phone only splits states by the phone before them.
+        # The graph then stays deterministic, and next to none of its states could be merged.
+        again = minimize and (self._phonology is not None or self._context.looks_ahead)
+        steps = 4 if again else 3
+        report(f"spelling the words in phones (1 of {steps})")
         fst = composed(self._lexicon, grammar)
         if is_empty(fst) and self._is_part:  # Its calls lead nowhere.
             return self._as_arrays(from_arrays([], [], [], [], [], [np.inf]))
@@ -72,14 +76,16 @@ class Compiler:
                 "Give the words' pronunciations with lexicon=PATH.",
             )
         if minimize:
-            report("minimizing (2 of 4)")
+            report(f"minimizing (2 of {steps})")
             fst = optimized(fst)
-        report("adding the phones' contexts (3 of 4)")
+        report(f"adding the phones' contexts (3 of {steps})")
         if self._phonology is not None:
             fst = without_epsilons(composed(self._phonology, fst))
         fst = without_epsilons(composed(self._context.fst, fst))
-        report("minimizing again (4 of 4)")
-        return self._as_arrays(optimized(fst) if minimize else fst)
+        if again:
+            report("minimizing again (4 of 4)")
+            fst = optimized(fst)
+        return self._as_arrays(fst)
 
     def _as_arrays(self, fst: Fst) -> CompiledGraph:
         start, source, arcs, final_cost = to_arrays(fst)

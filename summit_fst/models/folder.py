@@ -189,6 +189,11 @@ class Model:
         return read_text(self._path(_NOTICE)) if _NOTICE in self._files else ""
 
     @property
+    def language_digests(self) -> tuple[str | None, ...]:
+        """Those of the lexicon, the n-gram and letter-to-sound."""
+        return tuple(map(self._files.get, (_LEXICON, _NGRAMS, _LETTERS)))
+
+    @property
     def can_guess(self) -> bool:
         return _LETTERS in self._files
 

@@ -7,7 +7,6 @@ import pytest
 
 from summit_fst.conf.resources import bundled
 from summit_fst.formats.language.arpa import read_arpa
-from summit_fst.models.folder import open_model
 
 
 def jsgf(folder, rules):
@@ -141,18 +140,6 @@ def test_a_lower_limit_holds_even_for_a_graph_in_the_cache(summit):
     assert summit("compile", "yes_no")[0] == 0
     status, _, log = summit("compile", "yes_no", "limits.grammar_arcs=5")
     assert status == 2 and "limits.grammar_arcs" in log
-
-
-def test_a_new_english_model_renews_the_graphs_that_borrow_from_it(
-    summit, hummed, tmp_path, monkeypatch
-):
-    monkeypatch.setenv("SUMMIT_CACHE", str(tmp_path))
-    words, english = ("compile", jsgf(tmp_path, "public <a> = rise;")), open_model()
-    for identity in ("old", "old", "new"):
-        monkeypatch.setattr("summit_fst.compiling.source.open_model", lambda: english)
-        monkeypatch.setattr(english, "identity", identity)
-        assert summit(*words, f"model={hummed / 'model'}")[0] == 0
-    assert len(list((tmp_path / "graphs").iterdir())) == 2
 
 
 def test_a_graph_from_a_later_version_is_refused_by_name_but_rebuilt_in_the_cache(

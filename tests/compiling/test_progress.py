@@ -25,7 +25,7 @@ def test_a_long_compile_names_its_steps_on_a_terminal(
     monkeypatch.setattr(sys.stderr, "isatty", lambda: is_terminal)
     status, out, errors = summit("compile", grammar)
     assert status == 0 and "Compiling" not in out
-    assert ("minimizing again (4 of 4)" in errors) == ("pronouncing word 1" in errors) == is_shown
+    assert ("minimizing (2 of 3)" in errors) == ("pronouncing word 1" in errors) == is_shown
     assert "Compiling" not in summit("compile", grammar)[2]
 
 

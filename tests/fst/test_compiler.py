@@ -7,6 +7,7 @@ import pytest
 
 from summit_fst.errors import SummitError
 from summit_fst.fst.compiled import PHONE
+from summit_fst.fst.openfst import from_arrays, optimized, to_arrays
 from summit_fst.fst.phonetics import Variant, choice_costs
 from summit_fst.language.network import NetworkBuilder, Token
 from tests.support import tiny
@@ -104,6 +105,21 @@ def test_minimizing_a_bigram_graph_changes_no_path_and_each_unit_has_its_true_co
         true = tying.models(np.r_[silence, phones[:-1]], phones, np.r_[phones[1:], silence])
         assert np.array_equal(tying.models(left, phones, right), true)
         assert starts.sum() == len(words)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_left_contexts_alone_a_second_minimization_would_gain_nothing(seed):
+    random = np.random.default_rng(seed)
+    network, lexicon = (
+        tiny.bigram_network(tiny.random_ngrams(random, 2)),
+        tiny.random_lexicon(random),
+    )
+    phonetics, tying = tiny.random_phonetics(random, ""), tiny.random_tying(random, False)
+    arcs = tiny.compile_network(network, lexicon, phonetics, tying).arcs
+    source = np.repeat(np.arange(len(arcs.final_cost)), np.diff(arcs.first))
+    labels = arcs.unit - arcs.unit.min() + 1
+    fst = from_arrays(source, arcs.target, labels, arcs.token + 1, arcs.cost, arcs.final_cost)
+    assert len(to_arrays(optimized(fst))[1]) == len(source)
 
 
 def test_words_with_one_beginning_share_its_arcs():
