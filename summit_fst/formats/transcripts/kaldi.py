@@ -114,6 +114,14 @@ def _read_tables(folder: Path, problems: Problems) -> dict[str, dict[str, _Row]]
     return tables
 
 
+def read_speakers(path: Path) -> dict[str, str]:
+    """Each utterance's speaker, from a file like utt2spk."""
+    problems = Problems(path)
+    rows = _read_table(path, problems)
+    problems.raise_any()
+    return {id: row.value for id, row in rows.items()}
+
+
 def read_data_dir(folder: Path, allow_commands: bool = False) -> list[Utterance]:
     """The utterances, sorted by id. Without utt2spk, each is its own speaker."""
     folder = Path(folder)
