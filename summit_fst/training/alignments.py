@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from summit_fst.formats.arrays import read_arrays, write_arrays
+from summit_fst.formats.language.phone_names import PhoneNames
 from summit_fst.frontend.cepstra import FRAME_SECONDS
 from summit_fst.frontend.frames import ENERGY
 from summit_fst.training.features import Example
@@ -65,6 +66,13 @@ def spread_evenly(example: Example, phones: Sequence[int], silence: int) -> Alig
     return Alignment(labels, np.r_[starts, len(lengths)])
 
 
+def timed_phones(example: Example, number_of: Mapping[str, int]) -> np.ndarray:
+    """The numbers of the phones in its phone times, whose labels `phone_set` has checked."""
+    names = PhoneNames(number_of)
+    labels = (timed.label for timed in example.utterance.phone_times)
+    return np.array([number_of[names[label] or label] for label in labels])
+
+
 def from_phone_times(example: Example, number_of: Mapping[str, int]) -> Alignment:
     """Each boundary moves to the nearest landmark. A phone that is left with no time is dropped."""
     frame, timed = example.landmarks.frame, example.utterance.phone_times
@@ -72,5 +80,4 @@ def from_phone_times(example: Example, number_of: Mapping[str, int]) -> Alignmen
     nearest = np.searchsorted((frame[:-1] + frame[1:]) / 2, starts)
     edges = np.r_[0, nearest[1:], len(frame) - 1]
     kept = np.diff(edges) > 0
-    phones = np.array([number_of[phone.label.lower()] for phone in timed])
-    return Alignment(phones[kept], np.r_[0, edges[1:][kept]])
+    return Alignment(timed_phones(example, number_of)[kept], np.r_[0, edges[1:][kept]])

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from summit_fst.formats.language.lexicon import Lexicon, read_lexicon
+from summit_fst.formats.language.phone_names import PhoneNames
 from summit_fst.formats.problems import Problems
 from summit_fst.formats.text.files import word_key
 from summit_fst.formats.text.sentences import split_sentence
@@ -45,8 +46,10 @@ def phone_set(utterances: Sequence[Utterance], lexicon: Lexicon, silence: str) -
     """The lexicon's phones and silence, which must cover any phone times."""
     phones = {silence, *(phone for said in lexicon.values() for p in said for phone in p.phones)}
     problems, reported = _problems(utterances), set(phones)
+    names = PhoneNames(phones)
     for utterance in utterances:
-        for label in sorted({timed.label.lower() for timed in utterance.phone_times} - reported):
+        unknown = {timed.label for timed in utterance.phone_times if not names.listed(timed.label)}
+        for label in sorted(unknown - reported):
             reported.add(label)
             problem = f"the phone {label} in the times of {utterance.id} is in no pronunciation"
             problems.add(problem, "Use the lexicon's phones in phones.ctm.", utterance.place)
@@ -61,6 +64,8 @@ def with_lexicon(folder: Path, given: Path | None, utterances: Sequence[Utteranc
     if path := given or next(filter(Path.is_file, nearby), None):
         _log.info("Using the lexicon %s", path)
         lexicon = read_lexicon(path)
+        phones = {phone for said in lexicon.values() for p in said for phone in p.phones}
+        _log.info("Its %d phones: %s", len(phones), " ".join(sorted(phones)))
         return Transcribed([_unpunctuated(u, lexicon) for u in utterances], lexicon, "")
     _log.info("Using the package's lexicon; lexicon=PATH gives another")
     model = open_model()

@@ -5,11 +5,13 @@ import math
 import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from summit_fst.errors import SummitError
+from summit_fst.formats.language.phone_names import PhoneNames, founded_names, is_arpabet
 from summit_fst.formats.problems import some
 from summit_fst.formats.text.files import (
     numbered_lines,
@@ -35,58 +37,38 @@ LexiconSource = Path | tuple[str, ...]
 
 _NUMBER = re.compile(r"[-+]?(?:\d++[.,]?\d*+|\.\d++)(?:[eE][-+]?\d+)?")
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
-_STRESS = re.compile(r"(?<=[^\W\d_])[012]$")
 _LAST_CELL = re.compile(r"(?<=.)[,;]([^,;]+)$")
-_ARPABET = re.compile(r"[A-Z]{1,2}[012]?")
 _WORD_COLUMNS, _PROBABILITY_COLUMNS = ("word", "words"), ("probability", "prob", "weight", "p")
 _PHONE_COLUMNS = ("phones", "phonemes", "pronunciation", "pronunciations", "transcription")
 _HEADER = re.compile(rf"(?i)words?\s[^#;]*\b({'|'.join(_PHONE_COLUMNS)})\b.*")
-# The phones that Kaldi, MFA and Sphinx give to noises, which a model without them takes for pauses.
-_NOISES = ("spn", "nsn", "+spn+", "+nsn+")
-_SILENCE = "sil"
 _MOST_NUMERIC_COLUMNS = 4
 _EXAMPLE = "Write a word and then its phones, as in `hello HH AH L OW`."
 
 
-class _PhoneNames(dict[str, str | None]):
-    """The phone that each written symbol stands for; None if it is not in the set."""
-
-    def __init__(self, phones: Collection[str] | None) -> None:
-        super().__init__({phone: phone for phone in phones or ()})
-        self.known = None if phones is None else {phone.lower(): phone for phone in phones}
-        if self.known and _SILENCE in self.known:
-            self.known = dict.fromkeys(_NOISES, self.known[_SILENCE]) | self.known
-
-    def __missing__(self, symbol: str) -> str | None:
-        lower = symbol.lower()
-        bare = _STRESS.sub("", lower)
-        phone = bare if self.known is None else self.known.get(lower) or self.known.get(bare)
-        self[symbol] = phone
-        return phone
-
-    def listed(self, symbol: str) -> bool:
-        return self.known is not None and self[symbol] is not None
-
-    def plausible(self, symbol: str) -> bool:
-        return self.listed(symbol) or (self.known is None and bool(_ARPABET.fullmatch(symbol)))
+class _Entry(NamedTuple):
+    line: int | None
+    text: str
+    word: str
+    numbers: list[str]  # the probability, and MFA's columns on silence
+    symbols: list[str]
 
 
-def _without_comment(symbols: list[str], names: _PhoneNames) -> list[str]:
+def _without_comment(symbols: list[str], names: PhoneNames) -> list[str]:
     for index, symbol in enumerate(symbols):
         if symbol.startswith(("#", ";;")) and not names.listed(symbol):
             return symbols[:index]
     return symbols
 
 
-def _fields(line: str, names: _PhoneNames) -> tuple[str, str, list[str]] | None:
-    """The word, the probability and the phone symbols on a line; None for a comment."""
+def _fields(line: str, names: PhoneNames) -> tuple[str, list[str], list[str]] | None:
+    """The word, the numbers and the phone symbols on a line; None for a comment."""
     columns = line.split("\t")
     if len(columns) == 3 and _NUMBER.fullmatch(columns[1]):
         # The form that is written here, in which any word or phone stands for itself.
         symbols = columns[2].split()
-        if names.known is not None and ("#" in line or ";" in line):
+        if names.phones is not None and ("#" in line or ";" in line):
             symbols = _without_comment(symbols, names)
-        return columns[0].strip(), columns[1], symbols
+        return columns[0].strip(), columns[1:2], symbols
     word, *symbols = line.split()
     if len(columns) > 1 and " " in columns[0].strip() and word[0] not in "#;":
         second = symbols[0]
@@ -105,16 +87,42 @@ def _fields(line: str, names: _PhoneNames) -> tuple[str, str, list[str]] | None:
         if symbol[0].isalpha() or not _NUMBER.fullmatch(symbol) or names.listed(symbol):
             break
         numbers += 1
-    return _VARIANT.sub("", word), symbols[0] if numbers else "1", symbols[numbers:]
+    return _VARIANT.sub("", word), symbols[:numbers], symbols[numbers:]
 
 
-def _entries(path: Path) -> list[Numbered]:
+def _with_digit_phones(entries: list[_Entry], path: Path | None) -> list[_Entry]:
+    """Gives back the phones that were taken for numbers, such as SAMPA's 9 in `oeuf 9 f`."""
+    firsts = {entry.numbers[0] for entry in entries if entry.numbers}
+    if not firsts or is_arpabet([entry.symbols for entry in entries]):
+        return entries
+    inner = {symbol for entry in entries for symbol in entry.symbols}
+    phones = inner | set("23456789")  # No probability is above 1.
+    is_everywhere = all(entry.numbers and (entry.symbols or entry.numbers[1:]) for entry in entries)
+    has_column = is_everywhere and (firsts == {"1"} or not firsts <= phones)
+    if not has_column and firsts - phones and (doubtful := sorted(firsts & phones - inner)):
+        message = "%s: after a word, %s is read as a phone. Write a weight with a decimal point."
+        _log.warning(message, path, some(doubtful))
+
+    def restored(entry: _Entry) -> _Entry:
+        numbers = entry.numbers
+        kept = numbers[:has_column]
+        kept += takewhile(lambda number: number not in phones, numbers[has_column:])
+        if kept and len(numbers) == _MOST_NUMERIC_COLUMNS:
+            return entry
+        return entry._replace(numbers=kept, symbols=numbers[len(kept) :] + entry.symbols)
+
+    return list(map(restored, entries))
+
+
+def _lines(path: Path) -> list[Numbered]:
     """The lines, less a spreadsheet's header, commas and quotes."""
     text = read_text(path)
     lines = list(numbered_lines(text))
     first = next((line for _, line in lines if line[0] not in "#;"), "")
     rows = table_rows(text, path) if is_table(path) else []
     weighted = named_columns(rows, _WORD_COLUMNS, _PROBABILITY_COLUMNS, _PHONE_COLUMNS)
+    for _, cells in weighted or ():
+        cells[1] += ".0" * cells[1].isdecimal()  # Under its heading, a digit is no phone.
     named = weighted or named_columns(rows, _WORD_COLUMNS, _PHONE_COLUMNS)
     if named or (rows and re.match(r'[^\t]*[,;]|"[^"]*"\t', first)):
         lines = [(number, "\t".join(cells).strip()) for number, cells in named or rows]
@@ -126,40 +134,46 @@ def _entries(path: Path) -> list[Numbered]:
     return lines
 
 
-def _pronunciation(line: str, names: _PhoneNames) -> tuple[str, Pronunciation] | None:
-    if (fields := _fields(line, names)) is None:
-        return None
-    word, written_probability, symbols = fields
+def _pronunciation(
+    entry: _Entry, names: PhoneNames, phone_of: Mapping[str, str | None]
+) -> Pronunciation:
+    _, line, word, numbers, symbols = entry
     if not symbols:
         raise SummitError(f"{word!r} has no phones", _EXAMPLE)
     if "\t" not in line and (cell := _LAST_CELL.search(word)) and names.plausible(cell[1]):
         raise SummitError("the columns are not parted by spaces", _EXAMPLE)
-    spoken = tuple(filter(None, map(names.__getitem__, symbols)))
+    spoken = tuple(filter(None, map(phone_of.__getitem__, symbols)))
     if len(spoken) < len(symbols):
-        unknown = next(symbol for symbol in symbols if names[symbol] is None)
-        remedy = f"Use only these phones: {' '.join(sorted(set((names.known or {}).values())))}."
+        unknown = next(symbol for symbol in symbols if phone_of[symbol] is None)
+        remedy = f"Use only these phones: {' '.join(sorted(set(names.phones or ())))}."
         raise SummitError(f"{word!r} has the unknown phone {unknown!r}", remedy)
-    probability = float(written_probability.replace(",", "."))
+    probability = float(numbers[0].replace(",", ".")) if numbers else 1.0
     if not 0 <= probability < math.inf:
         remedy = "Give a number from 0 to 1, not a logarithm."
-        raise SummitError(f"{word!r} has the probability {written_probability}", remedy)
-    return word, Pronunciation(spoken, probability)
+        raise SummitError(f"{word!r} has the probability {numbers[0]}", remedy)
+    return Pronunciation(spoken, probability)
 
 
 def _parsed(
     lines: Iterable[tuple[int | None, str]], phones: Collection[str] | None, path: Path | None
 ) -> tuple[dict[str, tuple[Pronunciation, ...]], list[SummitError]]:
     """With the faults of the lines that are left out."""
-    names, faults = _PhoneNames(phones), []
+    names, faults = PhoneNames(phones), []
+    entries: Iterable[_Entry] = (
+        _Entry(n, line, *fields) for n, line in lines if (fields := _fields(line, names))
+    )
+    phone_of: Mapping[str, str | None] = names
+    if phones is None:
+        entries = _with_digit_phones(list(entries), path)
+        phone_of = founded_names([entry.symbols for entry in entries])
     lexicon: dict[str, tuple[Pronunciation, ...]] = {}
-    for number, line in lines:
+    for entry in entries:
         try:
-            if (entry := _pronunciation(line, names)) is None:
-                continue
+            spoken, probability = said = _pronunciation(entry, names, phone_of)
         except SummitError as error:
-            faults.append(SummitError(error.problem, error.remedy, path, number))
+            faults.append(SummitError(error.problem, error.remedy, path, entry.line))
             continue
-        key, (spoken, probability) = word_key(entry[0]), entry[1]
+        key = word_key(entry.word)
         if key.endswith(")") and _VARIANT.sub("", key) in lexicon:
             key = _VARIANT.sub("", key)
         if key in lexicon:
@@ -167,7 +181,7 @@ def _parsed(
             merged[spoken] = max(probability, merged.get(spoken, 0.0))
             lexicon[key] = tuple(map(Pronunciation._make, merged.items()))
         else:
-            lexicon[key] = (entry[1],)
+            lexicon[key] = (said,)
     return lexicon, faults
 
 
@@ -176,12 +190,12 @@ def read_lexicon(
     phones: Collection[str] | None = None,
     forgive: Callable[[SummitError], object] | None = None,
 ) -> dict[str, tuple[Pronunciation, ...]]:
-    """Phones are lower-cased, and lose their stress digits unless `phones` has them.
+    """Symbols are matched to `phones`. Without those, `founded_names` says what each stands for.
 
     A repeated pronunciation keeps its greatest probability. With `forgive`, faulty lines are left
     out and it is told of them, unless no line is sound.
     """
-    lexicon, faults = _parsed(_entries(path), phones, path)
+    lexicon, faults = _parsed(_lines(path), phones, path)
     if faults and not (forgive and lexicon):
         raise faults[0]
     if faults and forgive:

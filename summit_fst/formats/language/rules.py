@@ -19,6 +19,7 @@ _RULE = re.compile(
     r"(?:\sfor\s+(?P<variable>[A-Z]\w*)\s+in\s(?P<values>.+))?"
 )
 _ITEM = re.compile(r"\{[^{}]*\}|\S+")
+_QUOTED = re.compile(r'^["“](.+)["”]$')  # A phone with capitals would else be taken for a class.
 # What word processors and phonologists make of the notation.
 _TYPOGRAPHY = (
     (r"→|\uf0e0|[\u2013—]>|-->", "->"),
@@ -94,12 +95,13 @@ def parse_rules(text: str, phones: Collection[str], path: Path | None = None) ->
 def _members(names: Iterable[str], classes: dict[str, frozenset[str]]) -> frozenset[str]:
     members: set[str] = set()
     for name in names:
-        if name not in classes and (name != name.lower() or set(name) & set("{}/")):
+        is_phone = _QUOTED.match(name) or (name == name.lower() and not set(name) & set("{}/"))
+        if name not in classes and not is_phone:
             raise SummitError(
                 f"'{name}' is neither a class nor a phone",
-                "Define a class before its use, and write phones in lower case.",
+                "Define a class before its use, and put a phone with capitals in double quotes.",
             )
-        members |= classes.get(name, {name})
+        members |= classes.get(name, {_QUOTED.sub(r"\1", name)})
     return frozenset(members)
 
 
@@ -116,10 +118,11 @@ def _rule(line: str, classes: dict[str, frozenset[str]]) -> Rule:
         return tuple(tuple(sorted(item)) for item in sets)
 
     def side(text: str, value: str) -> tuple[str, ...]:
-        names = tuple(value if n == parts["variable"] else n for n in text.split() if n != "-")
-        if OPTIONAL_BOUNDARY in names or _members(names, classes) != set(names):
+        names = [f'"{value}"' if n == parts["variable"] else n for n in text.split() if n != "-"]
+        phones = tuple(_QUOTED.sub(r"\1", name) for name in names)
+        if OPTIONAL_BOUNDARY in phones or _members(names, classes) != set(phones):
             raise SummitError("a change names a class or `#?`", "Use `for X in CLASS`, or `#`.")
-        return names
+        return phones
 
     values = sorted(frozenset().union(*context(parts["values"]))) if parts["variable"] else [""]
     changes = tuple(Change(side(parts["old"], v), side(parts["new"], v)) for v in values)

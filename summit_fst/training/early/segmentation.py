@@ -13,7 +13,7 @@ from summit_fst.frontend.frames import envelopes
 from summit_fst.segmentation.matching import INSERTED, best_path
 from summit_fst.segmentation.segmenter import Scaling
 from summit_fst.segmentation.silence import BINS, COMPONENTS, SpeechDetector, histogram_bins
-from summit_fst.training.alignments import Alignment, Alignments
+from summit_fst.training.alignments import Alignment, Alignments, timed_phones
 from summit_fst.training.features import Example, Features
 from summit_fst.training.mixtures.detector import fit_detector
 from summit_fst.training.mixtures.projection import fit_projection
@@ -47,7 +47,7 @@ def reference_of(
     """The corpus's own times, if it has them."""
     phones, starts = alignment.phones, example.landmarks.frame[alignment.landmarks[:-1]]
     if timed := example.utterance.phone_times:
-        phones = np.array([number_of[phone.label.lower()] for phone in timed])
+        phones = timed_phones(example, number_of)
         starts = np.array([phone.start for phone in timed]) / example.speed / FRAME_SECONDS
     begins = np.r_[True, (phones[1:] != silence) | (phones[:-1] != silence)]
     return Reference(phones[begins], np.r_[0, starts[begins][1:], len(example.stored)])

@@ -120,3 +120,67 @@ def test_an_empty_lexicon_is_reported(read, caplog):
 
 def test_an_entry_for_the_word_word_is_no_header(read):
     assert read("word W ER D # the usual pronunciation") == {"word": {"w er d": 1}}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "mother m a1\nhemp m a2",
+        "bag b ao1\nson er2\nhorse m a3",
+        "mother m aa1\nhemp m aa2\nscold m aa4",
+        "she S I\nsee s i",
+        "chat S a\nhuit H i t",
+        "neu n OY\nsie z i:\nschön S 2: n",
+        "oeuf 9 f\neux 2\nfeu f 2\nou u",
+        "oeuf\t9\tf\nou\tu",
+        "oeuf 9 f",
+        "y 1 r\nmy m 1",
+    ],
+)
+def test_a_lexicon_that_founds_a_phone_set_keeps_tones_case_and_digits(read, tmp_path, text):
+    entries = map(str.split, text.splitlines())
+    assert read(text) == {word: {" ".join(said): 1} for word, *said in entries}
+    write_lexicon(tmp_path / "again", lexicon := read_lexicon(tmp_path / "words.dict"))
+    assert read_lexicon(tmp_path / "again") == lexicon
+
+
+@pytest.mark.parametrize(
+    ("text", "said", "probability"),
+    [
+        ("w 0.5 9 f\nx 1 u", "9 f", 0.5),
+        ("w 1 9 f\nx 1 m 1", "9 f", 1),
+        ("w 0.5 0.1 1 2 9 f", "9 f", 0.5),
+        ("w 9 f\nx 12 u", "f", 9),
+        ("w 9 G OW1\nx N OW1", "g ow", 9),
+        ("w 1 g o\nx n o", "g o", 1),
+        ("w S AH0 n\nx s ah1\n<unk> SPN", "s ah n", 1),
+        ("w LO1 MID HI0\nx lo hi", "lo mid hi", 1),
+        ("w M A1 M A2", "m a1 m a2", 1),
+        ("w S a SIL s", "S a sil s", 1),
+        ("w OW1 m a1\nx G OW1\ny N OW2", "ow m a1", 1),
+    ],
+)
+def test_the_whole_lexicon_decides_how_a_line_is_read(read, text, said, probability):
+    assert read(text)["w"] == {said: probability}
+
+
+def test_a_digit_that_may_be_a_weight_is_reported(read, caplog):
+    assert read("w 9 f\nx 0.5 u\ny i")["w"] == {"9 f": 1}
+    assert "9 is read as a phone" in caplog.text
+
+
+def test_a_digit_under_the_heading_of_weights_is_one(tmp_path):
+    (tmp_path / "a.csv").write_text("word,weight,phones\noeuf,2,9 f\n")
+    assert read_lexicon(tmp_path / "a.csv") == {"oeuf": (Pronunciation(("9", "f"), 2),)}
+
+
+def test_letter_case_counts_for_a_model_that_tells_phones_apart_by_it(read):
+    phones = ["S", "s", "z", "a1", "a2", "sil"]
+    assert read("w S a2 s SIL", phones) == {"w": {"S a2 s sil": 1}}
+    with pytest.raises(SummitError, match="unknown phone 'Z'"):
+        read("w Z a1", phones)
+
+
+def test_one_mistyped_stress_digit_does_not_turn_the_others_into_tones(read):
+    text = "".join(f"go{n} G OW1\n" for n in range(30)) + "no N OW4"
+    assert read(text)["go0"] == {"g ow": 1}

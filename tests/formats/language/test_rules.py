@@ -42,3 +42,9 @@ def test_a_word_processors_arrows_and_dashes_mean_the_same(typed):
     assert parse_rules(typed, ["t", "aa", "iy"]) == (
         Rule("a", (Change(("t",), ()),), (("aa", "iy"),), (("#",),)),
     )
+
+
+def test_a_phone_with_capitals_is_written_in_quotes():
+    text = 'HISS = s "S"\nvoice: X -> "Z" / {"E" e} _ for X in HISS'
+    changes = (Change(("S",), ("Z",)), Change(("s",), ("Z",)))
+    assert parse_rules(text, "sSZeE") == (Rule("voice", changes, (("E", "e"),), ()),)
