@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from summit_fst.alignment.engine import Engine, Excerpt
-from summit_fst.alignment.judgement import Terms
+from summit_fst.alignment.judgement import Conditions
 from summit_fst.alignment.notation import Notation
 from summit_fst.alignment.scoring import Scorer
 from summit_fst.alignment.speakers.channels import Channels
@@ -93,8 +93,8 @@ class Aligner:
     def _in_order(self, blocks: Iterable[np.ndarray], transcript: Transcript) -> Alignment:
         samples = blocks[0] if isinstance(blocks, list) else joined_blocks(blocks)
         whole = Excerpt(samples, 0.0, len(samples) / RATE)
-        terms = Terms(self._config.alignment.mismatch_cost)
-        found = self._engine.align(whole, written_words(transcript.text), terms)
+        conditions = Conditions(self._config.alignment.mismatch_cost)
+        found = self._engine.align(whole, written_words(transcript.text), conditions)
         return replace(found, text=transcript.text)
 
     def _by_turns(self, blocks: Iterable[np.ndarray], transcript: Transcript) -> Alignment:

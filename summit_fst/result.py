@@ -138,7 +138,7 @@ class AlignedWord:
 
 @dataclass(frozen=True)
 class Alignment:
-    """`status` is "match" only if every word was found beyond doubt, and no other speech."""
+    """`status` is "match" if no passage disagrees by more than chance explains at this length."""
 
     status: Literal["match", "no_match", "no_speech"]
     text: str

@@ -38,10 +38,11 @@ def find_anchors(scorer: Scorer, samples: np.ndarray, words: Sequence[Sayable]) 
     phones, times = [], []
     cuts = np.linspace(0, len(samples), len(samples) // _HEARD_AT_ONCE + 2).astype(int)
     for start, stop in pairwise(cuts):
-        _, free = scorer.listen(samples[start:stop])
-        spoken = free.phones != scorer.silence
-        phones.append(free.phones[spoken])
-        times.append(start / RATE + free.edges[:-1][spoken])
+        observed = scorer.observe(samples[start:stop], start / RATE)
+        (loop,) = scorer.verifier.background_models.phones.decode(observed.heard)
+        spoken = loop.phones != scorer.silence
+        phones.append(loop.phones[spoken])
+        times.append(observed.times[loop.landmarks[:-1][spoken]])
     usual = [word.variants[0][0] if word.variants else () for word in words]
     written = np.array([phone for own in usual for phone in own], int)
     heard_at, written_at = common_runs(np.concatenate(phones), written)

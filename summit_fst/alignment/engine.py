@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.alignment.judgement import Terms
+from summit_fst.alignment.assembly import assembled, not_found
+from summit_fst.alignment.judgement import Conditions
 from summit_fst.alignment.scoring import Scorer
 from summit_fst.alignment.transcript import Vocabulary, Written
-from summit_fst.alignment.verdict import not_found, verdict
 from summit_fst.alignment.windows import pieces
 from summit_fst.frontend.cepstra import FRAME_SECONDS
 from summit_fst.frontend.level import may_hold_speech, sounding_span
@@ -30,7 +30,9 @@ class Engine(NamedTuple):
     scorer: Scorer
     vocabulary: Vocabulary
 
-    def align(self, excerpt: Excerpt, written: Sequence[Written], terms: Terms) -> Alignment:
+    def align(
+        self, excerpt: Excerpt, written: Sequence[Written], conditions: Conditions
+    ) -> Alignment:
         """The result has the recording's times, and no text."""
         first, stop = sounding_span(excerpt.samples)
         first -= first % round(FRAME_SECONDS * RATE)
@@ -40,7 +42,7 @@ class Engine(NamedTuple):
             return Alignment("no_speech", "", 0.0, duration, not_found(written))
         words, guesses = self.vocabulary.sayable(written)
         views = _VIEWS if duration <= _LONG else _VIEWS_IF_LONG
-        found = list(pieces(self.scorer, samples, words, terms, views))
+        found = list(pieces(self.scorer, samples, words, conditions, views))
         start = excerpt.start + first / RATE
-        alignment = verdict(written, found, self.scorer.phones, start, duration)
+        alignment = assembled(written, found, self.scorer.phones, start, duration)
         return replace(alignment, guesses=guesses)

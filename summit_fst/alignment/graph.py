@@ -1,6 +1,6 @@
 """The graph of a transcript: its words in order, with pauses, and ways around what was not said.
 
-Each gap between words has a *pause* state and an *astray* state. A path pays once to go astray.
+Each gap between words has a *pause* state and a *garbage* state. A path pays once to enter that.
 There it can pass over any sound and any number of words, and then it takes up the transcript again.
 For less, it can go back a word or two, since speakers repeat themselves and transcripts seldom do.
 """
@@ -71,20 +71,20 @@ class _Builder:
         """The state between two phones that touch across a gap."""
         return self.state[gap, left, right if self._looks_ahead else ANY]
 
-    def add_gap(self, gap: int, lefts: set[int], rights: set[int], astray_cost: float) -> None:
-        quiet, pause, astray = self._silence, self.state[gap, "pause"], self.state[gap, "astray"]
+    def add_gap(self, gap: int, lefts: set[int], rights: set[int], garbage_cost: float) -> None:
+        quiet, pause, garbage = self._silence, self.state[gap, "pause"], self.state[gap, "garbage"]
         for left in lefts:
             joint = self._joint(gap, left, quiet)
             self.rows.append((joint, pause, left, quiet, quiet, _PAUSE_COST, NO_WORD))
         self.rows.append((pause, pause, quiet, quiet, quiet, 0, NO_WORD))
-        self.rows.append((astray, astray, ANY, ANY, ANY, 0, NO_WORD))
-        self.rows.append((astray, pause, ANY, quiet, quiet, 0, NO_WORD))
+        self.rows.append((garbage, garbage, ANY, ANY, ANY, 0, NO_WORD))
+        self.rows.append((garbage, pause, ANY, quiet, quiet, 0, NO_WORD))
         joints = {self._joint(gap, left, right) for left in lefts for right in {*rights, quiet}}
-        self.jumps += [(source, astray, astray_cost) for source in joints]
+        self.jumps += [(source, garbage, garbage_cost) for source in joints]
         # ANY holds pauses for nothing. If one cost more before it, it would eat the word's end.
-        self.jumps.append((pause, astray, astray_cost - _PAUSE_COST * bool(lefts)))
+        self.jumps.append((pause, garbage, garbage_cost - _PAUSE_COST * bool(lefts)))
         if gap:
-            self.jumps.append((self.state[gap - 1, "astray"], astray, _SKIPPED_WORD_COST))
+            self.jumps.append((self.state[gap - 1, "garbage"], garbage, _SKIPPED_WORD_COST))
 
     def add_bypass(self, place: int, lefts: set[int], rights: set[int]) -> None:
         """From the gap before an optional word to the same states of the gap after it."""
@@ -99,7 +99,7 @@ class _Builder:
         for phones, cost in word.variants:
             cost += _OPTIONAL_COST * word.optional
             sources = [(self._joint(place, left, phones[0]), left) for left in lefts]
-            sources += [(self.state[place, "pause"], quiet), (self.state[place, "astray"], ANY)]
+            sources += [(self.state[place, "pause"], quiet), (self.state[place, "garbage"], ANY)]
             allowance = word.allowance / len(phones)  # Spread, lest a window end on a bare start.
             for count_before, (phone, following) in enumerate(zip_longest(phones, phones[1:])):
                 first_row = len(self.rows)
@@ -154,7 +154,7 @@ class _Builder:
 
 
 def transcript_graph(
-    words: Sequence[Sayable], scorer: Scorer, astray_cost: float, ends: Ends, repeats: bool
+    words: Sequence[Sayable], scorer: Scorer, garbage_cost: float, ends: Ends, repeats: bool
 ) -> TranscriptGraph:
     lefts = [set(), *({phones[-1] for phones, _ in word.variants} for word in words)]
     rights = [*({phones[0] for phones, _ in word.variants} for word in words), set()]
@@ -167,12 +167,12 @@ def transcript_graph(
     if ends.loose:
         builder.add_loose_start()
     for gap in range(len(words) + 1):
-        builder.add_gap(gap, lefts[gap], rights[gap], astray_cost)
+        builder.add_gap(gap, lefts[gap], rights[gap], garbage_cost)
         if gap in optional:
             builder.add_bypass(gap, lefts[gap], rights[gap + 1])
     for place, word in enumerate(words):
         builder.add_word(place, word, lefts[place], rights[place + 1])
-    endings = [*builder.rests(len(words), lefts[-1]), builder.state[len(words), "astray"]]
+    endings = [*builder.rests(len(words), lefts[-1]), builder.state[len(words), "garbage"]]
     if ends.loose:
         endings.append(builder.add_loose_end(endings))
     for gap in range(1, len(words) + 1) if repeats else ():

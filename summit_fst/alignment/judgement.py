@@ -1,40 +1,41 @@
-"""Which words of a transcript were said in a stretch of audio."""
+"""Which words of a transcript were said in a window of audio, in four passes.
 
-from collections.abc import Sequence
-from functools import partial
+1. A *strict* search may pass over words and sound, at the usual cost of a mismatch.
+2. If it lost words, the cause may be an accent or noise, so a *lenient* search tries to place them.
+3. The *verified* search is lenient only to the words that the verifier then finds plausible.
+4. A *forced* search puts in the words that must be there, however badly they fit.
+
+The verifier then gives each word its confidence, and says which pauses hold speech.
+"""
+
+from collections.abc import Collection, Sequence
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.alignment.confidence import confidences
-from summit_fst.alignment.fit import OWN_TEXT, Fit, favoured, learn_fit
+from summit_fst.alignment.features import Evidence
 from summit_fst.alignment.graph import NO_WORD, Ends, Sayable
-from summit_fst.alignment.leniency import leniency
-from summit_fst.alignment.path import Stretch, best_steps
+from summit_fst.alignment.path import Window, best_steps
 from summit_fst.alignment.scoring import ANY
-from summit_fst.alignment.second_chance import (
-    drowned,
-    missed_runs,
-    phone_count,
-    speech_for,
-    with_second_chance,
-)
 from summit_fst.conf.alignment import USUAL_MISMATCH_COST
+from summit_fst.verification.classifier import logistic
 
-# Times the speaker's accent: what is added to a mismatch's cost, and allowed for each phone and
-# each word. These keep a right transcript's words, and time more wrong ones.
-_ACCENT_ASTRAY, _ACCENT_PHONE, _ACCENT_WORD = 15.0, 3.0, 20.0
-_MOST_ODD = 2  # words in a row
-_TELLING_WORDS, _FEW_WORDS_MISFIT = (4, 10), 0.55  # A few wrong words often fit well by chance.
-_BLUR = 2.0  # times the cost of a mismatch
-_PLAIN_SPEECH = 4.0  # times the cost of a mismatch: no pause fits so badly
-_FORCING_ALLOWANCE = 1000.0
+# Times the cost of a wrong phone: the allowances for a phone, and the lenient cost of a mismatch.
+_ALLOWANCE, _ALLOWANCE_AHEAD, _LENIENT_GARBAGE = 0.9, 0.45, 8.0
+_LEAST_WRONG = 7.0  # A poor model can make that cost seem to be nothing.
+_PLAUSIBLE, _SENTENCE_WORDS = -1.5, 30  # log odds, in a text of up to so many words
+_SECOND_MARGIN = 3.0  # log odds by which a word that was plausible may fall
+_COST_OF_ODDS, _MOST_SHIFT = 5.0, 5.0  # The cost of a mismatch moves the thresholds too.
+_FORCING_ALLOWANCE, _FORCING_GARBAGE = 1000.0, 2.0
 _FASTEST_PHONE = 0.02  # seconds
-_MOST_SWALLOWED = 3  # phones: in conversation, a word or two so short may leave no sound
+_SHORT_WORD, _LEAST_MASKED = 3, 8  # phones: in conversation, so short a word may leave no sound
+_PHONE_SECONDS = (0.035, 0.2)
+_CLEAR_RATE = 7.0  # Clear speech has about twice so many phones in a second of sound.
 _LEAST_GAIN, _SHORT_TEXT = 2.0, 15  # a phone; phones
 
 
-class Terms(NamedTuple):
+class Conditions(NamedTuple):
     mismatch_cost: float
     is_turn: bool = False  # The audio is a turn's interval, with some of its neighbours.
     is_vouched: bool = False  # Someone heard these words in it, however badly they fit.
@@ -42,73 +43,143 @@ class Terms(NamedTuple):
 
 
 def judged_steps(
-    stretch: Stretch, words: Sequence[Sayable], ends: Ends, terms: Terms, text_length: int
+    window: Window, words: Sequence[Sayable], ends: Ends, conditions: Conditions, text_length: int
 ) -> np.ndarray:
-    """Confidences come from the usual cost of a mismatch, whatever the `terms` ask for."""
-    usual = USUAL_MISMATCH_COST * leniency(stretch.samples, text_length)
-    search = partial(best_steps, stretch, ends=ends, repeats=True)
-    steps, fit = search(words, usual), Fit()
-    runs = missed_runs(steps, words, ends.open)
-    # A word or two that are lost among others fit badly even for this speaker.
-    doubted = {place for run in runs if len(run) <= _MOST_ODD for place in run}
-    if runs or ANY in steps["phone"]:
-        fit = learn_fit(stretch, words, ends, steps)
-    lenient = _for_speaker(words, fit)
-    cost = max(usual, USUAL_MISMATCH_COST + _ACCENT_ASTRAY * fit.accent)
-    if lenient != list(words):
-        steps = search(lenient, cost)
-    doubted |= {place for run in missed_runs(steps, words, ends.open) for place in run}
-
-    asked = terms.mismatch_cost / USUAL_MISMATCH_COST
-    cost *= asked
-    if asked != 1:
-        steps = search(lenient, cost)
-    runs = [run for run in missed_runs(steps, words, ends.open) if doubted.issuperset(run)]
-    again = partial(search, astray_cost=cost)
-    steps = with_second_chance(again, lenient, steps, runs, _BLUR * cost)
-    runs = missed_runs(steps, words, ends.open)
-    if forced := {at for run in runs for at in _said_anyway(run, stretch, words, steps, terms)}:
-        doubted |= forced
-        kept, eager = forced | set(steps["word"].tolist()), favoured(words, 0, _FORCING_ALLOWANCE)
-        chosen = [eager[place] if place in kept else word for place, word in enumerate(lenient)]
-        steps = best_steps(stretch, chosen, _BLUR * cost, ends)
-
-    if not _beats_silence(stretch, steps):
-        nothing = best_steps(stretch, [], usual)
-        if ANY not in nothing["phone"] or not (terms.is_vouched or asked > _PLAIN_SPEECH):
+    passes, cost = Passes(window, words, ends), conditions.mismatch_cost
+    shift = min((cost - USUAL_MISMATCH_COST) / _COST_OF_ODDS, _MOST_SHIFT)
+    chances = max(text_length / _SENTENCE_WORDS, 1)  # that some right word fits badly
+    steps = passes.forced(
+        passes.verified(_PLAUSIBLE - shift - np.log(chances) / 2, cost), conditions
+    )
+    if not _beats_silence(window, steps):
+        nothing = best_steps(window, [], USUAL_MISMATCH_COST)
+        insists = conditions.is_vouched or shift == _MOST_SHIFT
+        if not (insists and ANY in nothing["phone"] and steps["word"].max() != NO_WORD):
             return nothing
-    is_speech = (steps["word"] == NO_WORD) & (steps["excess"] > min(asked, _PLAIN_SPEECH) * usual)
-    steps["phone"][is_speech] = ANY
-    steps["confidence"] = confidences(steps, words, fit, doubted, usual)
-    return steps
+    return _with_confidences(steps, passes.evidence.log_odds(steps), -shift, window.scorer.silence)
 
 
-def _for_speaker(words: Sequence[Sayable], fit: Fit) -> list[Sayable]:
-    """With an allowance for the accent. A longer passage that was lost is judged by itself."""
-    lenient = favoured(words, _ACCENT_PHONE * fit.accent, _ACCENT_WORD * fit.accent)
-    for places, misfit, allowances in fit.passages:
-        is_own = misfit < np.interp(len(allowances), _TELLING_WORDS, [_FEW_WORDS_MISFIT, OWN_TEXT])
-        for place in places if len(places) > _MOST_ODD else ():
-            if is_own:
-                allowance = max(lenient[place].allowance, allowances.get(place, 0))
-                lenient[place] = words[place]._replace(allowance=allowance)
-            elif misfit > OWN_TEXT:
-                lenient[place] = words[place]
-    return lenient
+class Passes:
+    def __init__(self, window: Window, words: Sequence[Sayable], ends: Ends) -> None:
+        self._window, self._words, self._ends = window, words, ends
+        self.strict = best_steps(window, words, USUAL_MISMATCH_COST, ends, repeats=True)
+        self._lost = self._lost_runs(self.strict)
+        self._wrong = max(window.wrong_phone_cost, _LEAST_WRONG)
+        self.evidence = Evidence(window, words, ends, self.strict)
+
+    def lenient(self) -> np.ndarray | None:
+        """None if no word can have been lost."""
+        if not (self._lost or (self._ends.open and ANY in self.strict["phone"])):
+            return None
+        # At an open end, the search would squeeze in further words to earn their allowance.
+        due = self.strict["word"].max() + 1 if self._ends.open else len(self._words)
+        words = self._with_allowance(range(due), _ALLOWANCE * self._wrong)
+        words[due:] = self._with_allowance(range(len(words)), _ALLOWANCE_AHEAD * self._wrong)[due:]
+        for run in self._lost:
+            if self._phones(run) > _LEAST_MASKED and not _garbage_seconds(run, self.strict):
+                for place in run:  # Squeezed in, they would only displace the others.
+                    words[place] = words[place]._replace(optional=True, variants=())
+        return best_steps(self._window, words, _LENIENT_GARBAGE * self._wrong, self._ends)
+
+    def verified(self, least_log_odds: float, garbage_cost: float) -> np.ndarray:
+        """The verifier is asked twice, since a word that loses its neighbours may move."""
+        steps, favoured = self.lenient(), set(range(len(self._words)))
+        if steps is None:
+            return (
+                self.strict
+                if garbage_cost == USUAL_MISMATCH_COST
+                else self.favouring((), garbage_cost)
+            )
+        for again in False, True:
+            is_plausible = self.evidence.log_odds(steps) > least_log_odds - again * _SECOND_MARGIN
+            plausible = favoured & set(steps["word"][is_plausible].tolist())
+            if not again or plausible != favoured:
+                steps, favoured = self.favouring(plausible, garbage_cost), plausible
+        return steps
+
+    def favouring(self, places: Collection[int], garbage_cost: float) -> np.ndarray:
+        words = self._with_allowance(places, 2 * self._wrong)
+        return best_steps(self._window, words, garbage_cost, self._ends, repeats=True)
+
+    def forced(self, steps: np.ndarray, conditions: Conditions) -> np.ndarray:
+        forced = {place for run in self._lost for place in self._under_noise(run)}
+        for run in self._lost_runs(steps) if conditions.is_vouched else ():
+            phones = self._phones(run)
+            fits = phones <= _SHORT_WORD or _garbage_seconds(run, steps) > _FASTEST_PHONE * phones
+            forced.update(run if conditions.is_masked or fits else ())
+        if forced <= (found := set(steps["word"].tolist())):
+            return steps
+        words = self._with_allowance(forced | found, _FORCING_ALLOWANCE)
+        cost = _FORCING_GARBAGE * conditions.mismatch_cost
+        return best_steps(self._window, words, cost, self._ends)
+
+    def _under_noise(self, run: list[int]) -> list[int]:
+        """These words, if their place holds about as much sound as they take, but no clear speech.
+
+        The network can take two voices at once, or speech under laughter, for background. Short
+        words beside the run may lie anywhere in such sound, so they are given with it.
+        """
+        wide, steps, garbage = list(run), self.strict, self._window.garbage
+        for beside in (run[0] - 1, run[0] - 2), (run[-1] + 1, run[-1] + 2):
+            wide += takewhile(
+                lambda at: at >= 0 and 0 < np.sum(steps["word"] == at) <= _SHORT_WORD, beside
+            )
+        gap = _in_their_place(wide := sorted(wide), steps)
+        if not len(gap) or not _LEAST_MASKED <= self._phones(run) <= np.sum(steps["word"] >= 0):
+            return []
+        span = gap["start"][0], gap["end"][-1]
+        (loud,) = np.diff(np.interp(span, garbage.times, garbage.loud))
+        (heard,) = np.diff(np.searchsorted(garbage.phones[:, 0], span))
+        has_room = _PHONE_SECONDS[0] < loud / self._phones(wide) < _PHONE_SECONDS[1]
+        return wide if has_room and heard < _CLEAR_RATE * loud else []
+
+    def _lost_runs(self, steps: np.ndarray) -> list[list[int]]:
+        """The places of the words that were passed over, though they are not optional."""
+        words = self._words
+        found = np.union1d(steps["word"], [-1, -1 if self._ends.open else len(words)]).tolist()
+        runs = (
+            [place for place in range(before + 1, after) if not words[place].optional]
+            for before, after in pairwise(found)
+        )
+        return [run for run in runs if run]
+
+    def _phones(self, places: Sequence[int]) -> int:
+        return sum(len(phones) for at in places for phones, _ in self._words[at].variants[:1])
+
+    def _with_allowance(self, places: Collection[int], a_phone: float) -> list[Sayable]:
+        return [
+            word._replace(allowance=word.allowance + a_phone * self._phones([place]))
+            if place in places and not word.optional
+            else word
+            for place, word in enumerate(self._words)
+        ]
 
 
-def _said_anyway(
-    run: list[int], stretch: Stretch, words: Sequence[Sayable], steps: np.ndarray, terms: Terms
-) -> list[int]:
-    """Words that must be put in where this run was passed over, though they do not fit."""
-    phones = phone_count(run, words)
-    has_room = phones <= _MOST_SWALLOWED or speech_for(run, steps) > _FASTEST_PHONE * phones
-    if terms.is_vouched and (terms.is_masked or has_room):
-        return run
-    return drowned(run, stretch, words, steps)
+def _in_their_place(run: list[int], steps: np.ndarray) -> np.ndarray:
+    """The steps between the words before and after these."""
+    before = np.flatnonzero((steps["word"] != NO_WORD) & (steps["word"] < run[0]))
+    after = np.flatnonzero(steps["word"] > run[-1])
+    return steps[before.max(initial=-1) + 1 : after.min(initial=len(steps))]
 
 
-def _beats_silence(stretch: Stretch, steps: np.ndarray) -> bool:
+def _garbage_seconds(run: list[int], steps: np.ndarray) -> float:
+    gap = _in_their_place(run, steps)
+    return float(np.sum((gap["end"] - gap["start"])[gap["phone"] == ANY]))
+
+
+def _beats_silence(window: Window, steps: np.ndarray) -> bool:
     """A short text costs less to force upon noise than to pass over, but it hardly gains."""
-    gain = best_steps(stretch, [], np.inf)["excess"].sum() - steps["excess"].sum()
-    return bool(gain > _LEAST_GAIN * min(np.sum(steps["word"] != NO_WORD), _SHORT_TEXT))
+    cost = window.garbage.cost[-1] + steps["llr"].sum()
+    gain = window.background.quiet.acoustic_costs.sum() - cost
+    phones = np.sum(steps["word"] != NO_WORD)
+    return bool(phones and gain > _LEAST_GAIN * min(phones, _SHORT_TEXT))
+
+
+def _with_confidences(
+    steps: np.ndarray, log_odds: np.ndarray, least_for_pause: float, silence: int
+) -> np.ndarray:
+    """A pause is garbage if the verifier hears speech in it, whatever the search took it for."""
+    steps["confidence"] = logistic(log_odds)
+    is_pause = steps["word"] == NO_WORD
+    steps["phone"][is_pause] = np.where(log_odds[is_pause] < least_for_pause, ANY, silence)
+    return steps

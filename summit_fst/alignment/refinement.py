@@ -3,7 +3,7 @@
 import numpy as np
 
 from summit_fst.alignment.graph import NO_WORD, arc_records
-from summit_fst.alignment.path import Stretch
+from summit_fst.alignment.path import Window
 from summit_fst.alignment.scoring import ANY, VOICE, Scorer
 from summit_fst.alignment.trellis import Costs, beginnings
 from summit_fst.conf.schema import FrontendConfig
@@ -18,20 +18,18 @@ _FADED = 6.0  # under the word's loudest frame, in natural logs of energy: 26 dB
 _FAINT = ("p", "t", "k", "b", "d", "g", "ch", "jh", "f", "th", "v", "dh", "s", "z", "sh", "zh")
 
 
-def refined(
-    scorer: Scorer, stretch: Stretch, steps: np.ndarray, end: float, views: int
-) -> np.ndarray:
+def refined(window: Window, steps: np.ndarray, end: float, views: int) -> np.ndarray:
     """The steps up to `end` seconds, in whole frames. Each phone of a word keeps at least one.
 
-    A network hears the stretch in so many `views`, with its grid shifted in each.
+    A network hears the window in so many `views`, with its grid shifted in each.
     """
     edges = np.r_[steps["start"], end]
     if (steps["word"] != NO_WORD).any():
-        samples = stretch.samples[: round((end + 1) * RATE)]  # The network hears ahead.
+        samples = window.samples[: round((end + 1) * RATE)]  # The network hears ahead.
         frames = cepstral_frames(samples, FrontendConfig())
-        mean, variance = _over_shifts(scorer, stretch._replace(samples=samples), steps, end, views)
+        mean, variance = _over_shifts(window, samples, steps, end, views)
         edges[1:-1] = _toward_change(mean, variance, spectral_change(frames))[1:]
-        _by_convention(scorer, steps, edges, frames[:, -1])
+        _by_convention(window.scorer, steps, edges, frames[:, -1])
     least = np.r_[0, np.cumsum(steps["word"] != NO_WORD)]
     slack = np.rint(edges / FRAME_SECONDS) - least
     slack = np.maximum.accumulate(slack).clip(
@@ -45,15 +43,14 @@ def refined(
 
 
 def _over_shifts(
-    scorer: Scorer, stretch: Stretch, steps: np.ndarray, end: float, count: int
+    window: Window, samples: np.ndarray, steps: np.ndarray, end: float, count: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each start's mean and variance over all timings of the path, and all shifts of the grid."""
-    views = [(stretch.costs, stretch.free.times)]
+    scorer, views = window.scorer, [(window.costs, window.garbage.times)]
     for shift in scorer.shifts(count):
-        heard, times = scorer.observe(stretch.samples[shift:])
-        times = times + shift / RATE
-        views.append((scorer.costs(heard, times, stretch.free), times))
-    arcs, bands, own = _chain(scorer, steps, end, end < stretch.free.times[-1])
+        observed = scorer.observe(samples[shift:], shift / RATE)
+        views.append((scorer.costs(observed, window.garbage), observed.times))
+    arcs, bands, own = _chain(scorer, steps, end, end < window.garbage.times[-1])
     found = [_moments(costs, times, arcs, bands, own) for costs, times in views]
     usable = [moments for moments in found if moments is not None]
     mean, square = np.mean(usable or [np.stack([steps["start"], steps["start"] ** 2])], axis=0)

@@ -18,8 +18,8 @@ from summit_fst.language.spoken import readings
 from summit_fst.models.folder import Model, open_model
 
 _LONGEST_WORD = 100  # letters; guessing how to say more would take long, and be of no use
-_GUESS_ALLOWANCE = 2.0  # a phone, since a guess is often wrong in one or two
-_LOOSE_ALLOWANCE = 8.0  # A filler has no fixed sound.
+GUESS_ALLOWANCE = 2.0  # a phone, since a guess is often wrong in one or two
+LOOSE_ALLOWANCE = 8.0  # A filler has no fixed sound.
 _VOICE_COST, _VOICE_ALONE_COST = 1.5, 5.0
 _STYLE_TAG = re.compile(r"(?i)</?(?:[biu]|em|strong)>")
 _COMPOUND = re.compile(r"\d|\w[^\w'\u2019]+\w")
@@ -127,7 +127,7 @@ class Vocabulary:
                 found.setdefault(drawn, cost + _VOICE_COST * drawn.count(VOICE))
         if loose.any_sound:
             found[VOICE,] = _VOICE_ALONE_COST
-        return Sayable(tuple(found.items()), word.may_pause, _LOOSE_ALLOWANCE)
+        return Sayable(tuple(found.items()), word.may_pause, LOOSE_ALLOWANCE)
 
     def _work_out(self, forms: tuple[str, ...]) -> tuple[Sayable, dict[str, str]]:
         found: list[Variant] = []
@@ -140,7 +140,7 @@ class Vocabulary:
             (tuple(self._number[phone] for phone in phones), cost) for phones, cost in found
         )
         guesses = self._guesses(forms[0]) if found else {forms[0]: ""}
-        allowance = _GUESS_ALLOWANCE * len(found[0].phones) if found and guesses else 0.0
+        allowance = GUESS_ALLOWANCE * len(found[0].phones) if found and guesses else 0.0
         return Sayable(tuple(numbered), bool(_COMPOUND.search(forms[0])), allowance), guesses
 
     def _guesses(self, written: str) -> dict[str, str]:

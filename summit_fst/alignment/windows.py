@@ -7,8 +7,8 @@ import numpy as np
 
 from summit_fst.alignment.anchors import find_anchors
 from summit_fst.alignment.graph import NO_WORD, Ends, Sayable
-from summit_fst.alignment.judgement import Terms, judged_steps
-from summit_fst.alignment.path import Stretch, listen
+from summit_fst.alignment.judgement import Conditions, judged_steps
+from summit_fst.alignment.path import Window
 from summit_fst.alignment.refinement import refined
 from summit_fst.alignment.scoring import ANY, Scorer
 from summit_fst.frontend.cepstra import FRAME_SECONDS
@@ -25,11 +25,15 @@ class Piece(NamedTuple):
     """Times are seconds from the first sample of the whole."""
 
     steps: np.ndarray
-    unwritten: np.ndarray  # [phone, start | end]: what was heard where the path was astray
+    unwritten: np.ndarray  # [phone, start | end]: the garbage phones that the path took
 
 
 def pieces(
-    scorer: Scorer, samples: np.ndarray, words: Sequence[Sayable], terms: Terms, views: int
+    scorer: Scorer,
+    samples: np.ndarray,
+    words: Sequence[Sayable],
+    conditions: Conditions,
+    views: int,
 ) -> Iterator[Piece]:
     duration, anchors = len(samples) / RATE, None
     if words and (duration > _LAST_WINDOW or len(words) > _FEW_WORDS):
@@ -42,15 +46,15 @@ def pieces(
         places = np.arange(len(words))
         if anchors is not None:
             places = anchors.candidates(first_word, len(words), start, end)
-        stretch = listen(scorer, samples[round(start * RATE) : round(end * RATE)])
+        window = Window(scorer, samples[round(start * RATE) : round(end * RATE)])
         own_words = [words[place] for place in places.tolist()]
-        ends = Ends(open=not is_last, loose=terms.is_turn)
-        steps = judged_steps(stretch, own_words, ends, terms, len(words))
+        ends = Ends(open=not is_last, loose=conditions.is_turn)
+        steps = judged_steps(window, own_words, ends, conditions, len(words))
         steps["word"] = np.append(places, NO_WORD)[steps["word"]]
         cut = end - start
         if not is_last:
             steps, cut = _settled(steps, required, first_word if on_track else None)
-        piece = _piece(scorer, stretch, refined(scorer, stretch, steps, cut, views), start)
+        piece = _piece(window, refined(window, steps, cut, views), start)
         if (steps["word"] != NO_WORD).any():
             first_word, on_track = steps["word"].max() + 1, True
         elif len(piece.unwritten):
@@ -88,9 +92,9 @@ def _settled(
 def _sure_word_ends(steps: np.ndarray, required: np.ndarray, expected: int | None) -> np.ndarray:
     """The last step of each word in a long run with nothing passed over."""
     spoken = np.flatnonzero(steps["word"] != NO_WORD)
-    word, astray = steps["word"][spoken], np.cumsum(steps["phone"] == ANY)[spoken]
+    word, garbage = steps["word"][spoken], np.cumsum(steps["phone"] == ANY)[spoken]
     so_far = np.append(-1 if expected is None else required[expected], required[word + 1])[:-1]
-    run = np.cumsum((required[word] > so_far) | (np.diff(astray, prepend=0) > 0))
+    run = np.cumsum((required[word] > so_far) | (np.diff(garbage, prepend=0) > 0))
     is_sure = (run == 0) | (np.bincount(run)[run] >= _SURE_PHONES)
     # The window's last word may be cut short, unless a long pause follows it.
     is_end = np.diff(word, append=NO_WORD) != 0
@@ -98,9 +102,8 @@ def _sure_word_ends(steps: np.ndarray, required: np.ndarray, expected: int | Non
     return spoken[is_sure & is_end]
 
 
-def _piece(scorer: Scorer, stretch: Stretch, steps: np.ndarray, start: float) -> Piece:
-    free = stretch.free
-    heard = np.column_stack([free.edges[:-1], free.edges[1:]])[free.phones != scorer.silence]
+def _piece(window: Window, steps: np.ndarray, start: float) -> Piece:
+    heard = window.garbage.phones
     middle = heard.mean(axis=1)
     step = steps[np.searchsorted(steps["start"], middle, side="right") - 1]
     inside = heard.clip(step["start"][:, None], step["end"][:, None])

@@ -3,10 +3,6 @@ import pytest
 import soxr
 
 from summit_fst import Aligner
-from summit_fst.alignment.confidence import confidences
-from summit_fst.alignment.fit import Fit, Passage
-from summit_fst.alignment.graph import Sayable
-from summit_fst.alignment.path import STEP
 from tests.support.talk import RATE, SAID, aligner, clip, times, word_times
 
 
@@ -61,24 +57,16 @@ def test_clear_speech_is_never_no_speech(cost, text):
     assert found.status == "no_match"
 
 
-def rated(phone_seconds, fit=None):
-    """The confidences of three words of five phones each, which all fit perfectly."""
-    steps = np.zeros(15, STEP)
-    steps["word"] = np.repeat([0, 1, 2], 5)
-    steps["end"] = np.cumsum(lengths := np.repeat([0.08, phone_seconds, 0.08], 5))
-    steps["start"] = steps["end"] - lengths
-    words = [Sayable((((0,) * 5, 0.0),), False, 0.0)] * 3
-    return confidences(steps, words, fit or Fit(), (), 14.0)[::5]
+@pytest.mark.parametrize("squeezed", ["museum", "enormous"])
+def test_a_word_that_has_no_room_is_never_sure(squeezed):
+    text = SAID["chatter"].replace("opens", f"{squeezed} opens")
+    found = Aligner(settings={"alignment.mismatch_cost": 1000}).align((clip("chatter"), RATE), text)
+    assert found.status == "no_match" and min(word.confidence for word in found.words[1:3]) < 0.5
 
 
-@pytest.mark.parametrize(("seconds", "is_sure"), [(0.02, False), (0.05, True), (0.6, False)])
-def test_an_impossible_duration_lowers_the_confidence(seconds, is_sure):
-    assert (rated(seconds) > 0.5).tolist() == [True, is_sure, True]
-
-
-def test_a_word_is_no_surer_than_its_passage():
-    fit = Fit(1.0, (Passage(np.arange(3), 0.8, {}),))
-    assert rated(0.08, fit).max() < 0.5 < rated(0.08).min()
+def test_a_word_that_fits_by_chance_is_no_surer_than_its_passage():
+    found = aligner().align((clip("chatter"), RATE), "purple engines never whistle the old tunes")
+    assert max(word.confidence for word in found.words) < 0.5
 
 
 def test_learners_keep_their_words_and_no_other_text_looks_sure(speech_data):

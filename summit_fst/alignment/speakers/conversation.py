@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from summit_fst.alignment.assembly import summed_up
 from summit_fst.alignment.engine import Engine
-from summit_fst.alignment.judgement import Terms
+from summit_fst.alignment.judgement import Conditions
 from summit_fst.alignment.speakers.channels import Channels, own_channels
 from summit_fst.alignment.speakers.parts import Part, joined, overlapped, single_turns
 from summit_fst.alignment.transcript import written_words
-from summit_fst.alignment.verdict import summed_up
 from summit_fst.formats.transcripts.turns.records import Transcript
 from summit_fst.result import DOUBTFUL, Alignment
 
@@ -24,7 +24,7 @@ class Conversation:
         self, engine: Engine, recording: Channels, transcript: Transcript, mismatch_cost: float
     ) -> None:
         self._engine, self._recording, self._transcript = engine, recording, transcript
-        self._terms = Terms(mismatch_cost)
+        self._conditions = Conditions(mismatch_cost)
         self._written = [written_words(turn.text) for turn in transcript.turns]
 
     def align(self) -> Alignment:
@@ -53,24 +53,28 @@ class Conversation:
         return part.start > part.slack or part.end + part.slack < self._recording.duration
 
     def _fit(self, single: Part, channel: int | None) -> float:
-        found = self._aligned(single, channel, self._terms._replace(is_turn=True), 0.0)
+        found = self._aligned(single, channel, self._conditions._replace(is_turn=True), 0.0)
         return float(np.mean([word.confidence for word in found.words] or [0]))
 
-    def _aligned(self, part: Part, channel: int | None, terms: Terms, floor: float) -> Alignment:
+    def _aligned(
+        self, part: Part, channel: int | None, conditions: Conditions, floor: float
+    ) -> Alignment:
         """`floor` is where this speaker's last word ended."""
         start = max(part.start - part.slack, min(floor, part.start + part.slack))
         excerpt = self._recording.excerpt(start, part.end + part.slack, channel)
         written = [word for place in part.turns for word in self._written[place]]
-        return self._engine.align(excerpt, written, terms)
+        return self._engine.align(excerpt, written, conditions)
 
     def _together(self, parts: Sequence[Part], channels: dict[str | None, int]) -> Alignment:
         turns, duration = self._transcript.turns, self._recording.duration
         results, floors = [], dict[str | None, float]()
         for part, is_masked in zip(parts, overlapped(parts), strict=True):
             is_turn = len(parts) > 1 or self._is_excerpt(part)
-            terms = Terms(self._terms.mismatch_cost, is_turn, not part.is_rough, is_masked)
+            conditions = Conditions(
+                self._conditions.mismatch_cost, is_turn, not part.is_rough, is_masked
+            )
             floor = floors.get(part.speaker, 0.0) * (not part.is_rough)
-            results.append(self._aligned(part, channels.get(part.speaker), terms, floor))
+            results.append(self._aligned(part, channels.get(part.speaker), conditions, floor))
             floors[part.speaker] = max((word.end or 0.0 for word in results[-1].words), default=0)
         by_turn = {}
         for part, result in zip(parts, results, strict=True):
@@ -82,7 +86,9 @@ class Conversation:
                 ]
         words = [word for place in sorted(by_turn) for word in by_turn[place]]
         for start, end in _gaps(parts, duration):
-            results.append(self._engine.align(self._recording.excerpt(start, end), [], self._terms))
+            results.append(
+                self._engine.align(self._recording.excerpt(start, end), [], self._conditions)
+            )
         guesses = {word: said for result in results for word, said in result.guesses.items()}
         return replace(summed_up(words, _unwritten(results, duration), duration), guesses=guesses)
 

@@ -26,6 +26,7 @@ class Review:
         if page and os.path.exists(page):  # noqa: PTH110 - never raises
             _check_replaceable(page, inputs, overwrite)
         self._page, self.faults, self.done = page, faults, 0
+        self._matched = 0
         self._guesses: dict[str, str] = {}
         self._lines: list[tuple[float, str]] = []
         self._doubts: list[Doubtful] = []
@@ -33,7 +34,8 @@ class Review:
     def add(self, audio: Path, name: str, alignment: Alignment, selection: Selection) -> None:
         self.done += 1
         self._guesses |= alignment.guesses
-        if alignment.status != "match":
+        self._matched += alignment.status == "match"
+        if alignment.status != "match" or mismatches(alignment):  # A long match may have a few.
             self._lines.append((alignment.confidence, _described(audio, alignment)))
             if self._page:
                 self._doubts.append(Doubtful(audio, name, alignment, selection))
@@ -42,11 +44,10 @@ class Review:
         _list_guesses(self._guesses)
         for _, lines in sorted(self._lines):
             _log.info("%s", lines)
-        matched = self.done - len(self._lines)
         if self._page:
             try:
                 with atomic_file(self._page) as scratch:
-                    text = review_page(self._doubts, self.faults, matched)
+                    text = review_page(self._doubts, self.faults, self.done - len(self._lines))
                     scratch.write_bytes(text.encode(errors="replace"))
             except SummitError as error:
                 self.faults.append(error)
@@ -55,7 +56,7 @@ class Review:
         for fault in self.faults:
             _log.error("error: %s", fault)
         if is_folder:
-            counts = len(self._lines), len(self.faults), matched
+            counts = self.done - self._matched, len(self.faults), self._matched
             _log.info("%d doubtful, %d failed, %d matched", *counts)
 
 

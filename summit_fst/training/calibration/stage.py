@@ -15,6 +15,11 @@ from summit_fst.formats.transcripts.kaldi import Utterance
 from summit_fst.models.amending import add_neighbours, set_calibration
 from summit_fst.models.folder import Model
 from summit_fst.parallel import in_parallel
+from summit_fst.training.calibration.alignment import (
+    LEAST_ALIGNED,
+    AlignmentExaminer,
+    fitted_alignment,
+)
 from summit_fst.training.calibration.fitting import fitted_commands
 from summit_fst.training.calibration.keyword_fitting import LEAST_HITS, fitted_keywords
 from summit_fst.training.calibration.keyword_trials import KeywordExaminer
@@ -110,8 +115,13 @@ class HeldOutSpeech:
         keywords: list[dict[str, Any]] = []
         if len(self._utterances) >= LEAST_HITS:
             keywords = fitted_keywords(self.trials(KeywordExaminer, "Calibrating keywords"))
+        others = keywords or [{} for _ in self._verifiers]
+        if len(self._utterances) >= LEAST_ALIGNED:
+            aligned = self.trials(AlignmentExaminer, "Calibrating alignment")
+            for number, own in enumerate(others):
+                own["alignment"] = fitted_alignment([t for t in aligned if t.model == number])
         return [
-            self.stored(commands, keywords[number] if keywords else {})
+            self.stored(commands, others[number])
             for number, commands in enumerate(fitted_commands(trials))
         ]
 

@@ -1,6 +1,7 @@
 """Turns the aligned pieces into a result: each word's times, and whether all agrees."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -10,19 +11,22 @@ from summit_fst.alignment.transcript import Written
 from summit_fst.alignment.windows import Piece
 from summit_fst.formats.transcripts.ctm import Timed
 from summit_fst.result import DOUBTFUL, AlignedWord, Alignment, Phone
+from summit_fst.verification.classifier import SUREST
 
 SPOKEN_NOISE = "spn"  # as Kaldi and the Montreal Forced Aligner name it
 _DECIMALS = 3
-_SUREST = 0.999
 _PHRASE_GAP = 0.5  # seconds
 _STRAY_PHONES = 1
+_WORDS_A_SECOND = 2.5  # of speech that was not written
+_DOUBTS_A_WORD = 0.03  # An exact transcript has fewer.
+_SHORT_TEXT, _TOLERANCE = 100, 0.9  # words; words for each factor of e beyond that
 
 
 def not_found(written: Sequence[Written]) -> tuple[AlignedWord, ...]:
     return tuple(AlignedWord(word, None, None, 0.0, (), optional) for word, optional in written)
 
 
-def verdict(
+def assembled(
     written: Sequence[Written],
     pieces: Sequence[Piece],
     phones: Sequence[str],
@@ -49,13 +53,28 @@ def summed_up(
     if not spoken and not spans:
         return Alignment("no_speech", "", 0.0, duration, tuple(words))
     passed = sum(end - first for first, end in spans)
-    meant = [word.confidence for word in words if word.start is not None or not word.optional]
-    fit = sum(meant) / max(len(meant), 1)
+    meant = [word for word in words if word.start is not None or not word.optional]
+    fit = sum(word.confidence for word in meant) / max(len(meant), 1)
     confidence = round(float(fit * spoken / (spoken + passed)), _DECIMALS)
-    agrees = not spans and all(own >= DOUBTFUL for own in meant)
-    return Alignment(
-        "match" if agrees else "no_match", "", confidence, duration, tuple(words), spans
-    )
+    status: Literal["match", "no_match"] = "match" if _agrees(meant, spans) else "no_match"
+    return Alignment(status, "", confidence, duration, tuple(words), spans)
+
+
+def _agrees(words: Sequence[AlignedWord], spans: Sequence[tuple[float, float]]) -> bool:
+    """Whether no passage disagrees by more words than an exact transcript's worst does by chance.
+
+    That is none in a short text. Like any maximum of rare events, it grows with the log of the
+    length. A word that is only just doubtful counts for little.
+    """
+    doubts = np.array([max(1 - word.confidence / DOUBTFUL, 0.0) for word in words])
+    if len(words) <= _SHORT_TEXT:
+        return not (spans or doubts.any())
+    starts = np.maximum.accumulate([word.start or 0.0 for word in words])
+    for start, end in spans:
+        doubts[np.searchsorted(starts[1:], start)] += _WORDS_A_SECOND * (end - start)
+    so_far = np.r_[0, np.cumsum(doubts - _DOUBTS_A_WORD)]
+    worst = (so_far - np.minimum.accumulate(so_far)).max()
+    return bool(worst <= _TOLERANCE * np.log(len(words) / _SHORT_TEXT))
 
 
 def _timed(written: Written, steps: np.ndarray, phones: Sequence[str], start: float) -> AlignedWord:
@@ -63,7 +82,7 @@ def _timed(written: Written, steps: np.ndarray, phones: Sequence[str], start: fl
         Phone(label, round(start + first, _DECIMALS), round(start + end, _DECIMALS))
         for label, first, end in _phones(steps, phones)
     )
-    confidence = round(min(float(steps["confidence"][0]), _SUREST), _DECIMALS)
+    confidence = round(min(float(steps["confidence"][0]), SUREST), _DECIMALS)
     return AlignedWord(
         written.word, timed[0].start, timed[-1].end, confidence, timed, written.optional
     )
