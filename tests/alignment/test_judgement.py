@@ -3,6 +3,7 @@ import pytest
 import soxr
 
 from summit_fst import Aligner
+from summit_fst.formats.audio.files import read_audio
 from tests.support.talk import RATE, SAID, aligner, clip, times, word_times
 
 
@@ -78,3 +79,10 @@ def test_learners_keep_their_words_and_no_other_text_looks_sure(speech_data):
         other += aligner().align(file, neighbour.with_suffix(".txt")).words
     assert np.mean([word.start is not None for word in own]) >= 0.95
     assert np.mean([word.confidence >= 0.5 for word in other]) <= 0.05
+
+
+def test_learners_keep_their_words_from_window_to_window(speech_data):
+    files = sorted((speech_data / "learners").glob("*.flac"))[:30]
+    text = " ".join(file.with_suffix(".txt").read_text() for file in files)
+    found = aligner().align((np.concatenate([*map(read_audio, files)]), RATE), text)
+    assert found.duration > 60 and np.mean([w.start is not None for w in found.words]) >= 0.95
