@@ -11,6 +11,8 @@ is a WAV stream or raw 16-bit samples.
   device=NAME|N       the microphone; default: the system's
   rate=N channels=N   of raw samples, by default 16000 and 1; or of the microphone
   stream.pause=S      seconds of quiet that end an utterance
+  stream.follow_up=S  seconds after a command in which the next needs no wake phrase
+  stream.dtmf=true    print each telephone key as an event, such as "dtmf: 4"
 
 Example: summit listen grammar=lights format=json
 """
@@ -25,6 +27,8 @@ from typing import cast
 from summit_fst.cli.arguments import Arguments
 from summit_fst.cli.recognize import RECOGNIZER_KEYS, explained, given_recognizer
 from summit_fst.cli.spot import given_spotter
+from summit_fst.conf.compose import compose
+from summit_fst.conf.schema import Config
 from summit_fst.errors import SummitError
 from summit_fst.formats.audio.microphone import Microphone
 from summit_fst.formats.audio.piped import PipedAudio
@@ -50,7 +54,7 @@ _log = logging.getLogger(__name__)
 def run(arguments: Arguments) -> int:
     form = arguments.choice("format", "text", "json", "ctm")
     partial = arguments.choice("partial", "false", "true") == "true"
-    if form == "ctm" and (partial or arguments.options.keys() & {"wake", "keywords"}):
+    if form == "ctm" and (partial or _has_events(arguments)):
         what = "partial results" if partial else "events"
         raise SummitError(f"CTM cannot mark {what}", "Use format=json or format=text.")
     layout = [
@@ -73,6 +77,12 @@ def run(arguments: Arguments) -> int:
                     return 0
                 raise
             _print(stream.feed(block), name, form)
+
+
+def _has_events(arguments: Arguments) -> bool:
+    of_stream = {k: v for k, v in arguments.overrides.items() if k.startswith("stream.")}
+    has_phrases = bool(arguments.options.keys() & {"wake", "keywords"})
+    return has_phrases or compose(Config(), of_stream).stream.dtmf
 
 
 def _stream_maker(

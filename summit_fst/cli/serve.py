@@ -18,6 +18,7 @@ Serves a web page, uploads at /recognize and vosk-server's WebSocket; and Wyomin
   history=N           how many utterances the page lists; default: 50
   keep_audio=true     keep their audio too, in memory
   partial=false       send no words until an utterance ends, which saves CPU time
+  stream.dtmf=true    send the WebSocket's clients each telephone key
   jobs=N              processes that recognize; default: 2; 0 is one for each core
 
 Example: summit serve grammar=lights wyoming=10300

@@ -1,4 +1,4 @@
-"""One client's endless audio, on its way to a stream in a worker, and back as utterances."""
+"""One client's endless audio, on its way to a stream in a worker, and back as results."""
 
 from contextlib import ExitStack
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from summit_fst.result import Result, Utterance
+from summit_fst.result import Event, Result, Utterance
 from summit_fst.server.admission import Visit
 from summit_fst.server.grammars import Offer
 from summit_fst.server.history import Entry
@@ -26,6 +26,12 @@ _WIDTH = 2
 class Ended(NamedTuple):
     utterance: Utterance
     sound: Sound | None  # only where it was asked for
+    is_answer: bool
+
+
+class _Grammar(NamedTuple):
+    name: str
+    compiled: Compiled | None
 
 
 class Listening:
@@ -49,6 +55,8 @@ class Listening:
             service.workers.engaged(service.workers.of_page if for_page else None)
         )
         self._compiled: Compiled | None = None
+        self._asked: _Grammar | None = None  # of the last question
+        self._answering: _Grammar | None = None  # the same, once its answer has begun
         self._recent, self._bytes, self._peak, self._has_told = bytearray(), 0, 0.0, False
         self.words_so_far = ""
 
@@ -56,18 +64,25 @@ class Listening:
     def seconds(self) -> float:
         return self._bytes / _WIDTH / self._rate
 
-    async def feed(self, data: bytes) -> list[Ended]:
+    async def ask(self, offer: Offer, timeout: float) -> None:
         await self._follow_grammar()
-        ended, step = [], _WIDTH * round(PIECE_SECONDS * self._rate)
+        choice = self._service.workers.choice(compiled := offer.compiled, self._nbest)
+        await self._worker.call_long(recognizing.load, choice)
+        await self._worker.call(recognizing.ask, self._number, choice, timeout)
+        self._asked = _Grammar(offer.name, compiled)
+
+    async def feed(self, data: bytes) -> list[Ended | Event]:
+        await self._follow_grammar()
+        heard, step = [], _WIDTH * round(PIECE_SECONDS * self._rate)
         for at in range(0, len(data), step):
             self._remember(piece := data[at : at + step])
-            ended += self._sorted(await self._worker.call(recognizing.feed, self._number, piece))
+            heard += self._sorted(await self._worker.call(recognizing.feed, self._number, piece))
         # Without partial results, only a final one shows that nobody is speaking.
-        is_speaking = bool(self.words_so_far) if self._partial else not ended
-        self._visit.heard(is_speaking=is_speaking)
-        return ended
+        has_ended = any(isinstance(own, Ended) for own in heard)
+        self._visit.heard(is_speaking=bool(self.words_so_far) if self._partial else not has_ended)
+        return heard
 
-    async def finish(self) -> list[Ended]:
+    async def finish(self) -> list[Ended | Event]:
         if self._compiled is None:
             return []
         return self._sorted(await self._worker.call(recognizing.finish, self._number))
@@ -111,17 +126,26 @@ class Listening:
         samples = np.frombuffer(data, "<i2", len(data) // _WIDTH)
         return Sound(samples, self._rate, (forgotten + first) / self._rate)
 
-    def _sorted(self, utterances: list[Utterance]) -> list[Ended]:
-        """Notes the partial results, and gives the final ones that are speech."""
-        ended = []
-        for utterance in utterances:
-            self.words_so_far = utterance.text if utterance.partial else ""
-            if utterance.partial or utterance.status == "no_speech":
+    def _sorted(self, results: list[Utterance | Event]) -> list[Ended | Event]:
+        """Notes the partial results, and gives the events and the final results that are speech."""
+        heard: list[Ended | Event] = []
+        for result in results:
+            if isinstance(result, Event):
+                if result.status != "dtmf":
+                    self._answering = self._asked if result.status == "speech" else None
+                heard.append(result)
                 continue
-            sound = self._sound(utterance) if self._keeps_sound else None
-            ended.append(Ended(utterance, sound))
-            entry = Entry(self._visit.client, self._offer.name, utterance, sound=sound)
-            entry.seconds, entry.peak = utterance.end - utterance.start, self._peak
-            entry.compiled, self._peak, self._has_told = self._compiled, 0.0, True
-            self._service.history.add(entry)
-        return ended
+            self.words_so_far = result.text if result.partial else ""
+            if not result.partial and result.status != "no_speech":
+                heard.append(self._ended(result))
+        return heard
+
+    def _ended(self, utterance: Utterance) -> Ended:
+        question, self._answering = self._answering, None
+        name, compiled = question or _Grammar(self._offer.name, self._compiled)
+        sound = self._sound(utterance) if self._keeps_sound else None
+        entry = Entry(self._visit.client, name, utterance, sound=sound, compiled=compiled)
+        entry.seconds, entry.peak = utterance.end - utterance.start, self._peak
+        self._peak, self._has_told = 0.0, True
+        self._service.history.add(entry)
+        return Ended(utterance, sound, is_answer=question is not None)

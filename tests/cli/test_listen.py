@@ -12,6 +12,7 @@ import soundfile
 import soxr
 
 from summit_fst.formats.audio import microphone
+from tests.support.calls import key
 from tests.support.scenes import RATE, SAID, clip, command, pcm, scene
 
 
@@ -72,6 +73,12 @@ def test_keywords_without_a_language_give_only_their_events(summit, monkeypatch)
     )
 
 
+def test_keys_are_printed_if_they_are_asked_for(listen):
+    data = pcm(scene(0.5, key("4"), 0.2, key("#"), 1, command()))
+    assert listen(data, "stream.dtmf=true")[1] == f"dtmf: 4\ndtmf: #\n{SAID}\n"
+    assert len(listen(data, "stream.dtmf=false", "format=ctm")[1].splitlines()) == 5
+
+
 def test_partial_text_is_marked(listen):
     *partials, final = listen(pcm(command()), "partial=true")[1].splitlines()
     assert ({line.split()[0] for line in partials}, final) == ({"partial:"}, SAID)
@@ -93,6 +100,7 @@ def test_empty_input_is_no_mistake(listen):
         (["device=1"], "cannot be used together"),
         (["partial=true", "format=ctm"], "cannot mark partial"),
         (["wake=hey computer", "format=ctm"], "cannot mark events"),
+        (["stream.dtmf=true", "format=ctm"], "cannot mark events"),
         (["rate=16"], "Give it in hertz"),
         (["channels=0"], "channels cannot be '0'"),
         (["channels=99"], "from 1 to 64"),

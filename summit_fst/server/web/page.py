@@ -17,7 +17,7 @@ from summit_fst.errors import SummitError
 from summit_fst.formats.audio.samples import checked_rate
 from summit_fst.server.grammars import Offer
 from summit_fst.server.history import Entry
-from summit_fst.server.listening import Listening
+from summit_fst.server.listening import Ended, Listening
 from summit_fst.server.options import Language
 from summit_fst.server.refusal import RefusalError, quoted, too_large
 from summit_fst.server.service import Service
@@ -160,7 +160,7 @@ async def _listen(service: Service, request: web.Request) -> web.StreamResponse:
             while (message := await socket.next_message()) is not None:
                 is_audio = isinstance(message, bytes)
                 work = listening.feed(message) if isinstance(message, bytes) else listening.finish()
-                for utterance, sound in await work:
+                for utterance, sound, _ in [own for own in await work if isinstance(own, Ended)]:
                     fields = part_fields(Part(utterance, sound), with_sound=True)
                     fields["picture"] = await picture(service, request, offer.compiled, sound)
                     await socket.reply(json.dumps({"parts": [fields]}))

@@ -8,7 +8,7 @@ from typing import Any
 from summit_fst.errors import SummitError
 from summit_fst.formats.transcripts.results import result_fields
 from summit_fst.listening.joining import joined_result
-from summit_fst.result import Utterance
+from summit_fst.result import Event, Utterance
 
 _MEANING = ("slots", "rule", "entities", "semantics")
 _TIMES = ("start", "end")
@@ -47,6 +47,11 @@ def partial_reply(text: str) -> str:
 def refusal_reply(error: SummitError) -> str:
     """Jigasi needs a text in each reply, and an empty one makes FreeSWITCH drop it."""
     return json.dumps({"text": "", "error": str(error)})
+
+
+def event_reply(event: Event, offset: float) -> str:
+    fields = {"text": event.text, "status": event.status, "start": event.start, "end": event.end}
+    return json.dumps(_later(fields, offset))
 
 
 def final_reply(

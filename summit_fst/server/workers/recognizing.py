@@ -61,7 +61,7 @@ def recognizer_for(choice: Choice) -> Recognizer:
 
 
 def load(choice: Choice) -> None:
-    """Does the slow part of `open_stream` and `switch` beforehand."""
+    """Does the slow part of `open_stream`, `switch` and `ask` beforehand."""
     recognizer_for(choice)
 
 
@@ -94,6 +94,10 @@ def _stream(number: int) -> Stream[Any]:
 
 def switch(number: int, choice: Choice) -> None:
     _stream(number).recognizer = recognizer_for(choice)
+
+
+def ask(number: int, choice: Choice, timeout: float) -> None:
+    _stream(number).ask(recognizer_for(choice), timeout)
 
 
 def feed(number: int, chunk: bytes | np.ndarray) -> list[Any]:

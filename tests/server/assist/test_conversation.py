@@ -12,7 +12,10 @@ from wyoming.vad import VoiceStarted
 from wyoming.wake import Detect, Detection
 
 from summit_fst import Recognizer
+from tests.support import scenes
 from tests.support.assist import Peer, speech
+from tests.support.calls import says
+from tests.support.scenes import command, scene
 from tests.support.serving import DIGITS, LIGHTS, pcm
 
 
@@ -101,11 +104,19 @@ def test_a_command_whose_start_was_lost_is_not_another_command(server, fallback)
 
 
 def test_a_wake_phrase_is_passed_over_before_a_command_and_not_after_it(server, peer, fallback):
-    phrase, command = pcm("call", 16000)[20480:], pcm("lights", 16000)
-    samples = np.frombuffer(phrase + command, "<i2")
+    # In the command's own voice, since the recognizer itself passes over another.
+    phrase, order = scenes.pcm(scenes.clip("chatter")[-27000:-4800]), scenes.pcm(command())
+    samples = np.frombuffer(phrase + order, "<i2")
     assert Recognizer("lights").recognize((samples, 16000)).status == "no_match"
-    assert peer.transcript(phrase + command) == LIGHTS
-    assert peer.transcript(command + phrase) in ("", fallback.text)
+    assert peer.transcript(phrase + order) == LIGHTS
+    assert peer.transcript(order + phrase) in ("", fallback.text)
+
+
+def test_a_command_is_found_after_the_assistants_own_words_but_not_after_a_dont(peer, fallback):
+    prompt = 0.3 * says("what-can-i-do-for-you")
+    assert peer.transcript(scenes.pcm(scene(prompt, 0.8, command(), level=1e-3))) == LIGHTS
+    refused = scene(prompt, 0.8, says("do-not"), 0.1, command(), level=1e-3)
+    assert peer.transcript(scenes.pcm(refused)) in ("", fallback.text)
 
 
 def test_the_fallback_gets_rejected_speech_whole_and_nothing_else(server, peer, fallback):

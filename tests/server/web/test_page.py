@@ -37,6 +37,15 @@ window.fetch = async (path, options) => {
   return Object.assign(response, { text: async () => text });
 };
 """
+AMID_OTHER_SPEECH = """
+const fetchNow = fetch;
+window.fetch = async (path, options) => {
+  const response = await fetchNow(path, options);
+  const text = JSON.stringify(JSON.parse(await response.text()), (key, value) =>
+    key === "doubts" ? value.map((one) => ({ ...one, reason: "other_speech", heard: "" })) : value);
+  return Object.assign(response, { text: async () => text });
+};
+"""
 DRAFT = "#JSGF V1.0;\ngrammar g;\npublic <a> = good morning;\n"
 TEXTS = "return [...document.querySelectorAll(arguments[0])].map((one) => one.textContent)"
 
@@ -136,6 +145,12 @@ def test_a_dropped_file_that_is_rejected_or_is_no_audio_says_why(page):
     assert page["#picture .rejected"].is_displayed()
     page.drop(b"no audio", "<i>notes</i>")
     page.wait_for("#doing.bad", "<i>notes</i> was not recognized. The upload: is")
+
+
+def test_a_doubt_for_other_speech_is_labelled_in_plain_words(page):
+    page.driver.execute_script(AMID_OTHER_SPEECH)
+    page.drop(clip("chatter"))
+    page.wait_for("#picture .doubt text", "other voices")
 
 
 def test_the_utterances_of_other_clients_are_listed_and_can_be_opened(page, server):

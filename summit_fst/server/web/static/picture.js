@@ -27,6 +27,11 @@ function add(parent, tag, attributes, text) {
   return parent.appendChild(element);
 }
 
+function doubtText({ heard, reason }) {
+  if (reason === "other_speech") return "other voices";
+  return heard ? `${heard}?` : reason;
+}
+
 function spectrogram({ columns, shades }, left, width) {
   const bytes = atob(shades);
   const image = new ImageData(columns, bytes.length / columns);
@@ -110,7 +115,7 @@ function draw({ picture, result }) {
     sized("Words", word, word.word ?? word.label, isMatch ? percent(word.confidence) : undefined));
   const slotLabels = within(result.entities).map((entity) => sized("Slots", entity, entity.name));
   const doubts = within(result.doubts);
-  const doubtLabels = doubts.map((doubt) => sized("Slots", doubt, doubt.heard ? `${doubt.heard}?` : doubt.reason));
+  const doubtLabels = doubts.map((doubt) => sized("Slots", doubt, doubtText(doubt)));
 
   const isNarrow = frame.clientWidth < NARROW;
   const [margin, seconds] = [isNarrow ? 6 : NAMES_WIDTH, picture.end - picture.start];
