@@ -2,7 +2,7 @@
 
 Usage: python -m recipes.benchmark.near_wake FOLDER VOICE.onnx...
 
-Piper says each phrase in each voice, once: FOLDER keeps the clips. It needs `pip install piper-tts`.
+Piper says each phrase in each voice. FOLDER keeps the clips. It needs `pip install piper-tts`.
 """
 
 import sys

@@ -12,7 +12,6 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from summit_fst.activity.detector import MARGIN, Activity, Span
-from summit_fst.formats.text.files import word_key
 from summit_fst.frontend.meter import STEP, STEP_SECONDS, steps_in
 from summit_fst.listening.continuations import Continuations
 from summit_fst.listening.online_decoder import best_beginning
@@ -49,7 +48,8 @@ RULES = {
 }
 _BRIEF = 0.12, 0.9  # seconds
 _REMARK = 1.2  # seconds; so much speech is hardly the rest of a sentence
-_POSSIBLE = 0.01  # Waiting for the rest of a sentence costs little.
+_POSSIBLE = 0.05  # Waiting for the rest of a sentence costs little.
+_LAST_WORDS = 1.0  # seconds, within which a negation binds what follows
 _SAME = 0.13  # seconds by which a phrase's edges may move as more is heard
 _CUT_SHORT, _CUT_DECIBELS = 0.6, 8.0  # seconds; and how near to its peak such speech begins
 
@@ -168,8 +168,8 @@ class Endpointer:
             words = tuple(word.token.text for word in best.words)
             return State.OPEN if continuations.may_change(best.arcs, words) else State.CLOSED
         background = reading.background or engine.verifier.background(reading.observed)
-        said = background.words.text if background.words else ()
-        is_negated = not {*map(word_key, engine.config.rejection.negations)}.isdisjoint(said[-3:])
+        ends = (background.times[last] for _, last in background.negations)
+        is_negated = any(end > span.end - _LAST_WORDS for end in ends)
         if not is_negated and self._is_cut_short(span):
             return State.OTHER
         is_brief = is_negated or _BRIEF[0] <= span.end - span.start <= _BRIEF[1]

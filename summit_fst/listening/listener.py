@@ -205,7 +205,7 @@ class Listener:
             or abs(online.start - start) > steps_in(MARGIN)
         ):
             online = self._online = OnlineDecoder(engine, self._audio, start)
-        if result := online.new_words(activity.end - phrases[-1].end >= _GRACE):
+        if result := online.new_words(steps_in(activity.end - phrases[-1].end) >= steps_in(_GRACE)):
             self._told_in_part = _utterance(result, phrases[0], partial=True)
             yield self._told_in_part
 

@@ -59,7 +59,24 @@ class Engine:
             )
         if not (observed := self.verifier.scorer.observe(samples, offset, activity)):
             return Reading(Result("no_speech"))
-        return self.judged(observed)
+        reading = self.judged(observed)
+        if self.grammar and reading.background and reading.result.status == "no_match":
+            return self._after_wake_phrase(observed, reading.background) or reading
+        return reading
+
+    def _after_wake_phrase(self, observed: Observed, background: Background) -> Reading | None:
+        """The search has no room for one, and so may have missed the sentence that follows it."""
+        if (end := self._sentences.fillers.wake_phrase_end(background)) is None:
+            return None
+        rest = observed.samples[round((end - observed.times[0]) * RATE) :]
+        if not (
+            observed_rest := self.verifier.scorer.observe(
+                rest, round(end * RATE), observed.activity
+            )
+        ):
+            return None
+        reading = self.judged(observed_rest)
+        return reading if reading.result.status == "match" else None
 
     def judged(self, observed: Observed, found: list[Hypothesis] | None = None) -> Reading:
         """`found` saves the search: the whole sentences that it would give, best first."""

@@ -8,9 +8,10 @@ from itertools import islice, pairwise, product
 import numpy as np
 
 from summit_fst.formats.text.files import word_key
+from summit_fst.fst.phone_loop import PHONE_COST
 from summit_fst.fst.word_trie import SpokenForm, word_trie
 from summit_fst.language.network import Token
-from summit_fst.search.decoder import Hypothesis, SpokenWord
+from summit_fst.search.decoder import Decoder, Hypothesis, SpokenWord
 from summit_fst.verification.background import Background
 from summit_fst.verification.places import is_courtesy
 from summit_fst.verification.verifier import Verifier
@@ -21,7 +22,8 @@ _HESITATIONS = {
     "um": ("ah m", "ah ah m", "ah m m", "aa m", "ao m", "er m", "eh m", "hh m", "m m"),
 }
 _COST = 5.0  # so that none is taken for the mere edge of a word
-_BEAM = 40.0
+_BEAM, _OPENING_BEAM = 40.0, 10.0
+_LIKELY = 0.4
 _MOST_PRONUNCIATIONS = 4
 _LEAST_TAIL = 3  # phones of a wake phrase. Fewer would fit the end of any word.
 
@@ -94,12 +96,42 @@ class Fillers:
             if gap < len(sounds):
                 word = SpokenForm(Token("word"), sounds[gap])
                 links += [(source, before + 2, word) for source in {before, after}]
-        if 0 in open_gaps:
-            links += [(0, 0, form) for form in self._wake_phrases]
-            links += [(0, 0, form) for form in self._wake_tails if background.times[0] == 0]
-        graph = word_trie(links, 2 * len(sounds), self._model.phones, self._verifier.silence)
-        found = self._verifier.background_models.decoder(graph, _BEAM).decode(background.heard)
-        return found[0] if found else None
+        return next(
+            iter(self._decoder(links, 2 * len(sounds), _BEAM).decode(background.heard)), None
+        )
+
+    def wake_phrase_end(self, background: Background) -> float | None:
+        """If the speech opens with one; or with its tail, where the recording may have cut it."""
+        decoder = self._openings[bool(background.times[0] == 0)]
+        for path in decoder.decode(background.heard) if decoder else ():
+            if self._verifier.score("command", path, background).chance > _LIKELY:
+                return float(background.times[path.landmarks[path.words[0].phones.stop]])
+        return None
+
+    def _decoder(self, links: list[tuple[int, int, SpokenForm]], last: int, beam: float) -> Decoder:
+        graph = word_trie(links, last, self._model.phones, self._verifier.silence)
+        return self._verifier.background_models.decoder(graph, beam)
+
+    @cached_property
+    def _openings(self) -> list[Decoder | None]:
+        """A wake phrase and then any phones: without its tails, and with them."""
+        whole = self._forms(self._verifier.config.rejection.wake_phrases)
+        tails = [
+            form._replace(phones=form.phones[cut:])
+            for form in whole
+            for cut in range(1, len(form.phones) - _LEAST_TAIL + 1)
+        ]
+        rest = [
+            (1, 1, SpokenForm(Token("", "garbage"), (phone,), PHONE_COST))
+            for phone in range(len(self._model.phones))
+            if phone != self._verifier.silence
+        ]
+        return [
+            self._decoder([(0, 1, own) for own in forms] + rest, 1, _OPENING_BEAM)
+            if whole
+            else None
+            for forms in (whole, whole + tails)
+        ]
 
     @cached_property
     def _anywhere(self) -> list[SpokenForm]:
@@ -109,18 +141,6 @@ class Fillers:
             for word, ways in _HESITATIONS.items()
             for way in ways
             if set(way.split()) <= set(phones)
-        ]
-
-    @cached_property
-    def _wake_phrases(self) -> list[SpokenForm]:
-        return self._forms(self._verifier.config.rejection.wake_phrases)
-
-    @cached_property
-    def _wake_tails(self) -> list[SpokenForm]:
-        return [
-            form._replace(phones=form.phones[cut:])
-            for form in self._wake_phrases
-            for cut in range(1, len(form.phones) - _LEAST_TAIL + 1)
         ]
 
     def _forms(self, phrases: Iterable[str]) -> list[SpokenForm]:

@@ -53,7 +53,7 @@ def _without_worst_word(verdict: Verdict, grammar: Grammar | None) -> list[Hypot
 class SentenceVerifier:
     def __init__(self, verifier: Verifier, graph: CompiledGraph, grammar: Grammar | None) -> None:
         self._verifier, self._graph, self._grammar = verifier, graph, grammar
-        self._fillers = Fillers(verifier)
+        self.fillers = Fillers(verifier)
 
     def weigh(self, background: Background, sentence: Hypothesis) -> Evidence:
         """A lenient test, which needs no word to be right."""
@@ -85,7 +85,7 @@ class SentenceVerifier:
             rest, own = sounds[:first] + sounds[last + 1 :], sum(sounds[first : last + 1], ())
             if not (is_free and rest and len(own) <= _SLIGHTEST_TEXT):
                 continue
-            if empty := self._fillers.forced(background, rest):
+            if empty := self.fillers.forced(background, rest):
                 ratio = empty.acoustic_costs.sum() - cost - 2 * config.search.word_penalty
                 filled.append((range(first, last + 1), float(logistic(scale * ratio))))
         return evidence._replace(slots_filled=filled)
@@ -98,7 +98,7 @@ class SentenceVerifier:
         doubted = plain.places.edges[: len(plain.chances)][plain.chances < _BEYOND_DOUBT]
         if not len(doubted) or np.sum(plain.chances[plain.places.is_word] < 0.5) > _MOST_DISTURBED:
             return plain, found
-        realigned = partial(self._fillers.realigned, background, doubted=doubted)
+        realigned = partial(self.fillers.realigned, background, doubted=doubted)
         tried = [found.best, *_without_worst_word(plain, self._grammar)]
         ranked = [own for sentence in tried if (own := realigned(sentence)) is not sentence]
         if not ranked:

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from summit_fst.conf.schema import Config
+from summit_fst.formats.text.files import word_key
 from summit_fst.frontend.meter import STEP, STEP_SECONDS
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.fst.phone_loop import phone_loop, silence_loop
@@ -25,6 +26,7 @@ class BackgroundModels:
         self._tying, self._config = model.acoustics.tying, config
         self.calibration, silence = calibration, config.phonology.silence
         self.silence = model.phones.index(silence)
+        self.negations = {*map(word_key, config.rejection.negations)}
         looks_ahead = self._tying.context_classes().shape[2] > 1
         self.phones = self.decoder(phone_loop(model.phones, silence, looks_ahead), _PHONE_BEAM)
         self.quiet = self.decoder(silence_loop(model.phones, silence), _PHONE_BEAM)
@@ -63,6 +65,13 @@ class Background:
         if self._models.words is None:
             return None
         return next(iter(self._models.words.decode(self.heard)), self.quiet)
+
+    @cached_property
+    def negations(self) -> list[tuple[int, int]]:
+        """The landmarks between which the common words have one, such as "don't"."""
+        words = self.words or self.free
+        heard = (own.phones for own in words.words if own.token.text in self._models.negations)
+        return [(int(words.landmarks[own.start]), int(words.landmarks[own.stop])) for own in heard]
 
     @cached_property
     def word_rarity(self) -> np.ndarray:

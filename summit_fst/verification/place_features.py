@@ -8,10 +8,12 @@ import numpy as np
 from summit_fst.activity.network import NEAR, OTHER
 from summit_fst.search.decoder import Hypothesis
 from summit_fst.verification.background import Background
+from summit_fst.verification.classifier import Features
 from summit_fst.verification.places import PAUSE, Places, by_step, compressed, is_courtesy
 
 _AGREEING_WEIGHT = 0.1
 _FREE_PHONE_COST, _ALLOWANCE = 2.5, 1.5
+_PLAINLY, _MAYBE_NEAR = 4.0, 0.25  # a log-likelihood ratio; a chance
 _NEAR_DECIBELS, _NEAR_SOFTNESS = -13.0, 3.0  # Speech this far under the sentence counts by half.
 
 
@@ -87,10 +89,22 @@ def place_features(places: Places, background: Background) -> dict[str, np.ndarr
             "word_lead_before": before,
             "word_lead_after": after,
             "word_lead_elsewhere": compressed(2 * places.elsewhere(gained.clip(0), phones)),
+            "hides_negation": _hides_negation(places, background, features) & (gained > _PLAINLY),
             "words_behind_free": compressed(free_ratio - gained),
             "word_rarity": compressed(places.sum(rarity)),
         }
     return features
+
+
+def _hides_negation(places: Places, background: Background, known: Features) -> np.ndarray:
+    """Whether the near speaker's "don't" lies in a pause, a filler, or a sentence's first word."""
+    is_opening = known["is_first"] & (places.is_word.sum() > 2)
+    may_hide, hides = ~places.is_word | known["is_courtesy"] | is_opening, False
+    for first, last in background.negations:
+        middle = background.times[first : last + 1].mean(keepdims=True)
+        if not background.activity or background.activity.at(middle)[0, NEAR] > _MAYBE_NEAR:
+            hides |= np.searchsorted(middle, background.times[places.edges]).sum(axis=1) == 1
+    return may_hide & hides
 
 
 def _of_levels(

@@ -46,7 +46,7 @@ class GrammarWords:
         return self._links[self._firsts[node] : self._firsts[node + 1], ::2]
 
     def places_of(self, sounds: Sequence[Sequence[int]]) -> list[np.ndarray]:
-        """For each word, the rows that fit the words around it; or all of its rows, if none does."""
+        """For each word, the rows that fit the words around it; or all, if none does."""
         rows = [self._of(node_of(self.trie, sound)) for sound in sounds]
         for order, own, other in (range(len(rows)), 0, 1), (range(len(rows))[::-1], 1, 0):
             for before, at in pairwise(order):

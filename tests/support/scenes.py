@@ -22,6 +22,17 @@ def command():
     return clip("lights")[round(0.26 * RATE) : round(2.1 * RATE)]
 
 
+def loudness(samples):
+    """Of the loudest tenth of a second."""
+    return np.sqrt(np.convolve(np.square(samples), np.ones(RATE // 10)).max())
+
+
+def spoken(name):
+    """One of the closely trimmed clips, as loud as the command."""
+    samples = clip(f"words/{name}")
+    return samples * np.float32(loudness(command()) / loudness(samples))
+
+
 def noise(seconds, level=1e-3, seed=0):
     return np.random.default_rng(seed).normal(0, level, round(seconds * RATE)).astype(np.float32)
 

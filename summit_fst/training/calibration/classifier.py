@@ -13,7 +13,9 @@ from summit_fst.verification.classifier import Classifier, Features, Layer, logi
 _HIDDEN, _MEMBERS = 16, 4
 _STEPS, _BATCH, _RATE, _DECAY = 2000, 256, 0.01, 4.0
 _SUREST = 1e-4
-_PRIORS = {"is_courtesy"}  # No trial has these, so their weights are not fitted.
+# Hardly any trial has these features, so the odds by which they count are given. A word of the
+# grammar was expected and a filler was not; and to obey "don't unlock" is the worst of mistakes.
+PRIORS = {"is_courtesy": 0.3, "hides_negation": 0.003}
 _SECOND_WEIGHTS = np.linspace(0, 1, 21)
 
 
@@ -31,7 +33,7 @@ class Table(NamedTuple):
 
 
 def feature_table(features: Features) -> Table:
-    names = tuple(name for name in features if name not in _PRIORS)
+    names = tuple(name for name in features if name not in PRIORS)
     columns = np.broadcast_arrays(*(np.atleast_1d(features[name]) for name in names))
     return Table(names, np.array(columns, np.float32).T)
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from summit_fst.recognition.nbest import sentence_posteriors
-from summit_fst.training.calibration.classifier import Examples, fitted_classifiers
+from summit_fst.training.calibration.classifier import PRIORS, Examples, fitted_classifiers
 from summit_fst.training.calibration.trials import Outcome, Trial
 
 # What a device is supposed to hear. A confidence is the chance of being right in this mixture.
@@ -20,8 +20,9 @@ SHARES = {
     "unrelated": 0.03,
     "noise": 0.04,
 }
-_COURTESY_ODDS = 0.3  # A word of the grammar was expected, and a filler was not.
 _LENGTH_POWER, _LONGEST = 0.6, 10  # A longer sentence has more words that can be wrong.
+# Other talk can pass for any word, so a wrong command is supposed to be that much likelier under it.
+_UNDER_TALK, _TALK = 2.5, 0.3
 _SCALES = np.geomspace(0.1, 2, 40)
 _HELD = ("said", "string")  # The grammar holds what was said.
 
@@ -39,10 +40,10 @@ def fitted_commands(trials: Sequence[Trial]) -> list[dict[str, Any]]:
             Examples([outcome.table for outcome in outcomes], right, weights, posteriors)
         )
     agree = np.array([len({outcome.text for outcome in trial.outcomes}) == 1 for trial in trials])
-    return [
-        {"cost_scale": scale, "classifier": classifier.with_prior("is_courtesy", _COURTESY_ODDS)}
-        for scale, classifier in zip(scales, fitted_classifiers(examples, agree), strict=True)
-    ]
+    classifiers = fitted_classifiers(examples, agree)
+    for feature, odds in PRIORS.items():
+        classifiers = [own.with_prior(feature, odds) for own in classifiers]
+    return [{"cost_scale": a, "classifier": b} for a, b in zip(scales, classifiers, strict=True)]
 
 
 def _posterior(outcome: Outcome, scale: float) -> float:
@@ -62,6 +63,8 @@ def _weights(trials: Sequence[Trial]) -> np.ndarray:
     ] = 0
     for kind in set(kinds[weights > 0].tolist()):
         weights[kinds == kind] *= SHARES[kind] / weights[kinds == kind].sum()
+    under_talk = np.array([table.column("other_voice").mean() > _TALK for table in tables])
+    weights[under_talk & ~np.isin(kinds, _HELD)] *= _UNDER_TALK
     return weights
 
 
