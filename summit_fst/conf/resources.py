@@ -23,11 +23,14 @@ def cache_folder() -> Path:
 
 
 @cache
-def _sources() -> list[bytes]:
-    return [path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py"), key=str)]
+def _sources() -> list[tuple[str, bytes]]:
+    """Each with its room."""
+    paths = sorted(_PACKAGE.rglob("*.py"), key=str)
+    return [(path.relative_to(_PACKAGE).parts[0], path.read_bytes()) for path in paths]
 
 
 @cache
-def code_digest(containing: bytes = b"") -> str:
+def code_digest(containing: bytes = b"", without: tuple[str, ...] = ()) -> str:
     """Of the package's source files, for caches: code may change while the version does not."""
-    return hashlib.sha256(b"".join(text for text in _sources() if containing in text)).hexdigest()
+    texts = (text for room, text in _sources() if containing in text and room not in without)
+    return hashlib.sha256(b"".join(texts)).hexdigest()

@@ -9,9 +9,10 @@ from typing import NamedTuple
 from summit_fst.conf.resources import code_digest
 from summit_fst.formats.atomic import atomic_folder, clear_leftovers
 from summit_fst.formats.digests import file_digest, repr_digest
-from summit_fst.training.dependencies import reached_digest
 
 DATA, FEATURES, TRAINING, TUNING, MODEL, RESULTS = range(6)
+# These rooms use a model, or decide how work is run and reported. They change nothing in one.
+_WITHOUT_EFFECT = ("cli", "server", "plots", "listening", "jit", "parallel")
 
 _log = logging.getLogger(__name__)
 
@@ -59,11 +60,10 @@ class Stages:
     def run(self, stage: int, name: str, inputs: object, make: Callable[[Path], None]) -> Product:
         """Have `make` fill a folder, unless the same code already did for the same `inputs`.
 
-        Inputs are compared by their repr. A product's key holds its inputs and its files but not
-        the code, so an edit that leaves the files as they were keeps the later stages.
+        Inputs are compared by their repr. A product's key holds its inputs and its files.
         """
         # Hours of training outlive an edit elsewhere, but no figure that is reported does.
-        code = code_digest() if stage == RESULTS else reached_digest(make)
+        code = code_digest(without=() if stage == RESULTS else _WITHOUT_EFFECT)
         given = repr_digest((name, inputs))
         order, folder = repr_digest((given, code)), self.folder / f"{stage}-{name}"
         stamp = folder / "inputs.sha256"

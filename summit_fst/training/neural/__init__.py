@@ -1,1 +1,1 @@
-"""Training the network. Only this package imports torch."""
+"""Training the acoustic network, in torch."""

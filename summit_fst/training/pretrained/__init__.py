@@ -1,1 +1,1 @@
-"""Training a network over a pretrained encoder, which is left as it is."""
+"""Training a network over a pretrained encoder, and then the encoder with it."""
