@@ -5,8 +5,11 @@ from functools import cache, partial
 import numpy as np
 import pytest
 
+from recipes.benchmark.figures.calls import caller_counts, directory_trials
+from recipes.benchmark.figures.living_room import in_rooms
 from recipes.benchmark.figures.models import SURE, dictation_error, outcomes
 from recipes.benchmark.figures.trials import trial_sets
+from recipes.benchmark.rooms import Rooms
 from summit_fst import Recognizer
 from summit_fst.formats.audio.files import read_audio
 
@@ -79,6 +82,29 @@ def test_few_near_misses_are_taken_and_no_other_speech(heard, name, every, most)
 
 def test_hardly_any_wrong_order_looks_sure(heard):
     assert heard("orders off the menu", 2).counted(SURE).mean() <= 0.02
+
+
+def test_orders_come_through_a_television_and_few_near_misses_do(sets, speech_data):
+    rooms, recognizer_of = Rooms(speech_data, "television"), cache(Recognizer)
+    orders, misses = (
+        outcomes(in_rooms(sets[name][::4], rooms), recognizer_of).counted().mean()
+        for name in ("orders", "orders off the menu")
+    )
+    assert orders >= 0.8
+    assert misses <= 0.15
+
+
+def test_a_call_to_an_unlisted_name_seldom_goes_to_a_listed_one(speech_data, tmp_path):
+    both = directory_trials(speech_data, tmp_path)
+    listed, unlisted = (outcomes(own, cache(Recognizer)).counted().mean() for own in both)
+    assert listed >= 0.9
+    assert unlisted <= 0.12
+
+
+def test_few_spelled_names_are_taken_wrongly(speech_data):
+    right, wrong = caller_counts(sorted(speech_data.glob("callers/names/*.flac")), "spelling")
+    assert right >= 12
+    assert wrong <= 4
 
 
 def test_dictation_keeps_its_word_error(speech_data):

@@ -12,8 +12,8 @@ INTERVAL = 0.001  # seconds of CPU time
 # searches that rejection makes count as rejection, and the network's front end as the front end.
 MODULES = {
     "reading": ("formats.audio",),
-    "rejection": ("recognition.rejection", "recognition.doubts"),
-    "front end": ("frontend",),
+    "rejection": ("recognition.rejection", "recognition.doubts", "verification.background"),
+    "front end": ("frontend", "activity"),
     "first pass": ("search.first_pass", "search.lookahead", "search.word_graph"),
     "second pass": ("search",),
     "network": ("acoustic", "segmentation"),

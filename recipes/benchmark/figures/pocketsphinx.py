@@ -7,9 +7,11 @@ import numpy as np
 
 from recipes.benchmark import sphinx
 from recipes.benchmark.figures.alignment import BOUNDARY_HEADINGS, boundary_row, timit_sentences
+from recipes.benchmark.figures.living_room import TELEVISION_ROW, in_rooms
 from recipes.benchmark.figures.models import READ_ROW, ROWS, word_error
 from recipes.benchmark.figures.run import percent
 from recipes.benchmark.figures.trials import trial_sets
+from recipes.benchmark.rooms import Rooms
 from recipes.benchmark.scenes import sixteen_bits
 from summit_fst.formats.audio.files import read_audio
 from summit_fst.language.grammar import load_grammar
@@ -29,6 +31,10 @@ def counted(trials):
         text = sphinx.heard(decoder, sixteen_bits(trial.samples()))
         match = grammar.match(text.split())
         yield bool(match) and (trial.answer is None or trial.is_right(text, match.slots))
+
+
+def under_television(run, orders):
+    return percent([*counted(in_rooms(orders[:: run.every], Rooms(run.data, "television")))])
 
 
 def dictation(run):
@@ -56,6 +62,7 @@ def tables(run):
     with tempfile.TemporaryDirectory() as scratch:
         sets = trial_sets(run.data, Path(scratch))
     rows = [(ROWS[name], percent([*counted(sets[name][:: run.every])])) for name in SETS]
+    rows.append((TELEVISION_ROW, under_television(run, sets["orders"])))
     return {
         "models": [("Task", "PocketSphinx"), *rows, (READ_ROW, f"{dictation(run):.1f}")],
         "boundaries": boundaries(run),

@@ -16,6 +16,8 @@ OURS = {
     "beams": "pictures.beams",
     "selection": "selection.tables",
     "listening": "listening.tables",
+    "living-room": "living_room.tables",
+    "calls": "calls.tables",
     "home": "home.tables",
     "picture": "pictures.utterance",
 }
@@ -26,6 +28,7 @@ HEADLINES = (
     "Drink orders with every slot right, %",
     "The same in noise at 6 to 24 dB, %",
     "The same by telephone, %",
+    "The same with a television 10 to 20 dB under them, %",
     "Single digits right, %",
     "Orders off the menu that are taken for another, %",
     "Other speech and noise taken for an order, %",
