@@ -31,7 +31,7 @@ class Rooms:
         self._sound = np.concatenate(sounds) if sounds else None
 
     def heard(self, number, speech, decibels=None):
-        """With a second before and after. The `number` chooses the place, the sound and its level."""
+        """With a second before and after. The `number` chooses place, sound and level."""
         random, names = np.random.default_rng(number), [*self._places]
         own = names[number % len(names)]
         other = next(name for name in names if name != own and name[:-1] == own[:-1])

@@ -10,7 +10,7 @@ from summit_fst.verification.classifier import Classifier, logistic, logit
 
 _HOPELESS = 0.003
 # Hearing again costs time for every second, so a long sentence must be more doubtful to get it.
-_DOUBT_A_SECOND, _MOST_DOUBT = 0.1, 0.2
+_DOUBT_A_SECOND, _MOST_DOUBT = 0.1, 0.12
 
 
 def is_doubtful(reading: Reading) -> bool:

@@ -18,6 +18,7 @@ from summit_fst.verification.verifier import Verifier
 
 _BEAM, _CLOSE_BEAM, _FREE_BEAM = 9.0, 25.0, 12.0
 _LEEWAY = 0.25  # seconds by which a closer look may move a keyword's ends
+_HOPELESS = -3.0  # log odds of the phrase, under which its words are not worth the time
 _WORD = Token("keyword")
 
 
@@ -62,10 +63,13 @@ class KeywordScorer:
         if not (found := self.candidate(observed, keyword, *span)):
             return None
         background = self.verifier.background(observed)
-        verdict = self.verifier.score(
-            "keyword", found.amid(background), background, given=found.features
-        )
-        return Opinion(joint_log_odds(verdict.log_odds), found.start, found.end)
+        path = found.amid(background)
+        phrase = self.verifier.score("keyword", path, background, given=found.features)
+        log_odds = phrase.log_odds
+        if log_odds.min() > _HOPELESS:
+            words = self.verifier.score("keyword_words", path, background, given=phrase.features)
+            log_odds = np.r_[log_odds, words.log_odds]
+        return Opinion(joint_log_odds(log_odds), found.start, found.end)
 
     def candidate(self, observed: Observed, keyword: Phrases, *span: float) -> Candidate | None:
         """Anywhere, or from about one time to about another."""

@@ -2,6 +2,7 @@
 
 import tempfile
 from functools import cache, partial
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -42,9 +43,7 @@ def wake_phrases(run):
         for place, own in enumerate(np.array_split(files, min(len(files), 10))):
             clips = [np.pad(levelled(read_audio(file)), (WAKE_GAP, 0)) for file in own]
             ends = (now + RATE + np.cumsum([0, *map(len, clips)])) / RATE
-            spans += [
-                (folder.name, a + WAKE_GAP / RATE, b) for a, b in zip(ends, ends[1:], strict=False)
-            ]
+            spans += [(folder.name, a + WAKE_GAP / RATE, b) for a, b in pairwise(ends)]
             parts.append(rooms.heard(place, np.concatenate(clips), WAKE_DECIBELS))
             now += len(parts[-1])
     hits, _ = spotted([folder.name for folder in folders], np.concatenate(parts))

@@ -11,8 +11,8 @@ from summit_fst.training.calibration.trials import Outcome, Trial
 
 # What a device is supposed to hear. A confidence is the chance of being right in this mixture.
 SHARES = {
-    "said": 0.56,
-    "string": 0.06,
+    "said": 0.59,
+    "string": 0.04,
     "replaced": 0.12,
     "unlisted": 0.08,
     "extra": 0.07,
@@ -20,9 +20,9 @@ SHARES = {
     "unrelated": 0.03,
     "noise": 0.04,
 }
-_LENGTH_POWER, _LONGEST = 0.6, 10  # A longer sentence has more words that can be wrong.
-# Other talk can pass for any word, so a wrong command is supposed to be that much likelier under it.
-_UNDER_TALK, _TALK = 2.5, 0.3
+_LENGTH_POWER, _LONGEST = 0.4, 10  # A longer sentence has more words that can be wrong.
+# Other talk can pass for any word, so a wrong command is taken to be that much likelier under it.
+_UNDER_TALK, _TALK = 3.7, 0.3
 _SCALES = np.geomspace(0.1, 2, 40)
 _HELD = ("said", "string")  # The grammar holds what was said.
 

@@ -27,7 +27,8 @@ _PHONES = range(3, 19)  # in a keyword
 _LENGTHS = (4, 5, 7, 9, 12)  # in phones: where one class of keywords ends and the next begins
 _USUAL_PHONES, _MOST_WORDS = 9, 4
 _CLIP_SECONDS, _AT_HOME = 3.5, 0.6
-_FALSE_A_CLIP = 8  # that are measured; the others are made up for by weight
+_WITHOUT_SPEECH = 0.2  # A search finds any phrase in babble, if it looks for long enough.
+_FALSE_A_CLIP = 14  # that are measured; the others are made up for by weight
 _KEYWORDS_AN_UTTERANCE = 8
 # The sound around a keyword has features of its own, and no other sentence competes with it.
 _UNUSED = ("beside_", "near_voice", "other_voice", "distant_", "rival_listed", "rival_sentence")
@@ -84,20 +85,22 @@ class KeywordExaminer:
         for number, (utterance, samples) in enumerate(zip(utterances, recordings, strict=True)):
             if not (clip := self._aligned(samples, tuple(utterance.words))):
                 continue
-            talk, speaker = self._opening(clip), utterance.speaker
-            if (
-                len(talk.words) > 1
-                and graphs
-                and len(observed := heard(talk.samples)) == len(graphs)
-            ):
-                phrases = [talk.words[place] for place in self._places(talk.words, 2)]
-                turn = number % len(graphs)  # Each model proposes its own false hits.
-                false = self._false(
-                    self._scorers[turn], observed[turn], graphs[turn], keywords, talk.words
+            talk, speaker, turn = (
+                self._opening(clip),
+                utterance.speaker,
+                number % len(self._scorers),
+            )
+            clips = [(talk.samples, talk.words)] * (len(talk.words) > 1)
+            clips += [(homes.noise(), ())] * (random.random() < _WITHOUT_SPEECH)
+            for sound, words in clips:
+                if not graphs or len(observed := heard(sound)) < len(graphs):
+                    continue
+                sought = self._sought("within", [words[at] for at in self._places(words, 2)], words)
+                # The models take turns to propose false hits.
+                sought += self._false(
+                    self._scorers[turn], observed[turn], graphs[turn], keywords, words
                 )
-                yield from self._of_clip(
-                    observed, self._sought("within", phrases, talk.words) + false, speaker
-                )
+                yield from self._of_clip(observed, sought, speaker)
                 yield KeywordTrial(
                     "", 0, speaker, [], counts * len(observed[0].samples) / RATE / 3600
                 )
