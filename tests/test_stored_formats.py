@@ -36,6 +36,17 @@ def test_a_stored_model_and_its_graphs_still_recognize(folder):
     assert trigram.slots == {"slope": "fall", "slope_2": "rise"}
 
 
+@pytest.mark.parametrize("name", ["version-2-calibrated", "version-3-calibrated"])
+def test_a_stored_calibration_still_tells_what_was_said_from_a_near_miss(name):
+    recognizer = Recognizer(["rise fall leap"], model=STORED / name / "model")
+    said, missed = (
+        recognizer.recognize((hum(words.split(), np.random.default_rng(1))[0], RATE)).confidence
+        for words in ("rise fall leap", "rise dip leap")
+    )
+    assert said > 0.7
+    assert missed < 0.2
+
+
 def test_a_stored_graph_works_with_the_packages_model(clips):
     result = Recognizer(STORED / "version-1-lights.graph").recognize(clips / "lights.flac")
     assert result.slots == {"state": "on", "room": "kitchen"}

@@ -15,4 +15,4 @@ search:
   phone_penalty: 0.0
   lookahead_active: 2000
 rejection:
-  threshold: 0.25
+  threshold: 0.22

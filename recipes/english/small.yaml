@@ -9,5 +9,5 @@ search:
   phone_penalty: 0.1
   lookahead_active: 1000
 rejection:
-  threshold: 0.25
+  threshold: 0.22
   second_opinion: true

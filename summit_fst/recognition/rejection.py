@@ -96,6 +96,11 @@ class SentenceVerifier:
         """The verdict on the best sentence, and the N best, which a filler can reorder."""
         plain = self._verdict(found.best, background, found)
         doubted = plain.places.edges[: len(plain.chances)][plain.chances < _BEYOND_DOUBT]
+        # Another of the grammar's words explains the sound, as "Allen" does that of "uh Wood".
+        if np.any(
+            (plain.chances < _WRONG_WORD) & plain.features.get("rival_listed_is_best", False)
+        ):
+            return plain, found
         if not len(doubted) or np.sum(plain.chances[plain.places.is_word] < 0.5) > _MOST_DISTURBED:
             return plain, found
         realigned = partial(self.fillers.realigned, background, doubted=doubted)

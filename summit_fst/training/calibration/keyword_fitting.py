@@ -18,8 +18,8 @@ AN_HOUR = {
     "keyword": {"apart": 6.0, "within": 3.0, "other word": 1.0, "other phone": 0.0},
     "keyword_words": {"apart": 6.0, "within": 1.0, "other word": 1.0, "other phone": 3.0},
 }
-# In noise nobody can tell a near phrase from the keyword, and a device had better wake. So the rates
-# of near phrases are multiplied by this much in quiet, and by this much in noise.
+# In noise nobody can tell a near phrase from the keyword, and a device had better wake. So the
+# rates of near phrases are multiplied by this much in quiet, and by this much in noise.
 _IN_QUIET, _IN_NOISE, _QUIET = 0.7, 0.08, -2.8  # the last is a value of the feature noise_level
 LEAST_HITS = 200
 _FEW_HITS = 30  # A class that has fewer is given less than its weight.
