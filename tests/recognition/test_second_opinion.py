@@ -1,11 +1,13 @@
+import pickle
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from summit_fst import Alternative, Result
+from summit_fst import Alternative, Recognizer, Result
 from summit_fst.language.grammar import find_grammar, load_grammar
 from summit_fst.models.folder import open_model
+from summit_fst.recognition.engine import engine_of
 from summit_fst.recognition.interpreter import Reading
 from summit_fst.recognition.second_opinion import fused_reading, is_doubtful
 from summit_fst.verification.classifier import Classifier
@@ -60,3 +62,10 @@ def test_the_surer_of_two_sentences_is_told_with_less_confidence(decided):
 def test_a_model_with_other_phones_gets_no_second_opinion(hummed):
     assert second_model(open_model(hummed / "model")) is None
     assert second_model(open_model()) is not None
+
+
+def test_a_recognizer_can_be_pickled_after_a_second_opinion(clips):
+    recognizer = Recognizer(["turn on the kitten lights"])
+    result = recognizer.recognize(clips / "lights.flac")
+    assert "_second" in vars(engine_of(recognizer))
+    assert pickle.loads(pickle.dumps(recognizer)).recognize(clips / "lights.flac") == result
