@@ -1,8 +1,8 @@
 """Whisper's encoder in numpy: a pretrained front end, with a vector for each point of the grid.
 
-Whisper has only ever heard windows of 30 s, filled up with zeros, and it attends to that filling.
+Whisper has only ever heard windows of 30 s, padded with zeros, and it attends to that padding.
 Computing it would cost far more than the speech. So each attention head is given a few stored keys
-and contents that stand for it. Without them, a single word's vectors are mostly error.
+and values that stand for it. Without them, a single word's vectors are mostly error.
 """
 
 from collections.abc import Mapping
@@ -123,22 +123,22 @@ class Encoder:
         return np.hstack(outputs)
 
     def affinities(
-        self, head: str, queries: np.ndarray, keys: np.ndarray, contents: np.ndarray
+        self, head: str, queries: np.ndarray, keys: np.ndarray, key_values: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """[query, key] before the softmax, and each key's content. The filling's come last."""
+        """[query, key] before the softmax, and each key's value. The padding's come last."""
         affinities = queries @ np.vstack([keys, self.arrays[f"{head}.filling.keys"]]).T
         affinities[:, len(keys) :] += self.arrays[f"{head}.filling.offsets"]
-        return affinities, np.vstack([contents, self.arrays[f"{head}.filling.contents"]])
+        return affinities, np.vstack([key_values, self.arrays[f"{head}.filling.contents"]])
 
     def _attention(self, layer: int, values: np.ndarray) -> np.ndarray:
         parts = self._linear(f"{layer}.attend", values).reshape(len(values), 3, -1, HEAD_WIDTH)
         mixed = np.empty(parts[:, 0].shape, np.float32)
         for head, own in enumerate(parts.transpose(2, 1, 0, 3)):
-            weights, contents = self.affinities(f"{layer}.{head}", *own)
+            weights, key_values = self.affinities(f"{layer}.{head}", *own)
             weights -= weights.max(axis=1, keepdims=True)
             # Without a floor the smallest become denormal numbers, which are very slow.
             np.exp(np.maximum(weights, -40, out=weights), out=weights)
-            mixed[:, head] = weights @ contents / weights.sum(axis=1, keepdims=True)
+            mixed[:, head] = weights @ key_values / weights.sum(axis=1, keepdims=True)
         return self._linear(f"{layer}.mix", mixed.reshape(len(values), -1))
 
     def _linear(self, name: str, values: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from summit_fst.compiling.spelled_names import names_digest
 from summit_fst.fst.cache import cached_graph
 from summit_fst.fst.compiled import CompiledGraph
-from summit_fst.fst.seams import joined
+from summit_fst.fst.nonterminals import joined
 from summit_fst.language.grammar import Grammar, GrammarLimits
 from summit_fst.language.grammar.prune import prune
 from summit_fst.language.grammar.skipping import SKIP_WORDS

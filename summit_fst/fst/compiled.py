@@ -11,11 +11,11 @@ from summit_fst.language.network import Token
 NO_TOKEN = -1
 LEFT, PHONE, RIGHT, STARTS_WORD = range(4)
 
-# A *seam* is an epsilon arc into or out of a subgraph that many places share. Its symbol is
-# FIRST_SEAM + SEAM_STEP * action + left + 1, where `left` is the phone before the seam, or -1.
+# A *nonterminal* arc is an epsilon arc into or out of a subgraph that many places share. Its symbol
+# is FIRST_NONTERMINAL + ACTION_STEP * action + left + 1, where `left` is the phone before, or -1.
 # The action is PASS, or RETURN, which only the paths that were called to return to the arc's
 # target may take, or CALL + the state to return to.
-FIRST_SEAM, SEAM_STEP = 1 << 20, 1 << 9
+FIRST_NONTERMINAL, ACTION_STEP = 1 << 20, 1 << 9
 PASS, RETURN, CALL = range(3)
 
 

@@ -5,9 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from summit_fst.errors import SummitError
-from summit_fst.fst.compiled import FIRST_SEAM, CompiledGraph, sorted_arcs
+from summit_fst.fst.compiled import FIRST_NONTERMINAL, CompiledGraph, sorted_arcs
 from summit_fst.fst.context import ContextDependency
 from summit_fst.fst.lexicon import lexicon_fst
+from summit_fst.fst.nonterminals import ROW, call_digits, with_calls, with_exit
 from summit_fst.fst.openfst import (
     Fst,
     composed,
@@ -20,7 +21,6 @@ from summit_fst.fst.openfst import (
 from summit_fst.fst.phonetics import Phonetics, Variant
 from summit_fst.fst.phonology import phonology_fst
 from summit_fst.fst.pronunciation_networks import pronunciation_networks
-from summit_fst.fst.seams import ROW, call_digits, with_calls, with_exit
 from summit_fst.fst.store import context_digest
 from summit_fst.language.network import Token, WordNetwork
 
@@ -40,9 +40,9 @@ class Compiler:
         """A part is for another graph to call. A network that makes calls can have no marks."""
         alphabet = phonetics.alphabet
         self._is_part, self._calls = is_part, call_digits(tokens, alphabet)
-        seam = alphabet.end if is_part else alphabet.mark if self._calls else None
+        nonterminal = alphabet.end if is_part else alphabet.mark if self._calls else None
         self._tokens, self._phones = tuple(tokens), phonetics.phones
-        self._context = ContextDependency(phonetics, context_classes, seam)
+        self._context = ContextDependency(phonetics, context_classes, nonterminal)
         self._digest = context_digest(context_classes)
         self._phonology, self._lexicon = None, None
         if not show_kept_rules:
@@ -91,7 +91,7 @@ class Compiler:
         start, source, arcs, final_cost = to_arrays(fst)
         renumbered = np.arange(len(final_cost))
         renumbered[[0, start]] = start, 0
-        spoken = (arcs["input"] >= self._context.first_label) & (arcs["input"] < FIRST_SEAM)
+        spoken = (arcs["input"] >= self._context.first_label) & (arcs["input"] < FIRST_NONTERMINAL)
         rows, final_cost = np.empty(len(arcs), ROW), final_cost[renumbered]
         rows["source"], rows["target"] = renumbered[source], renumbered[arcs["target"]]
         rows["unit"], rows["token"], rows["cost"] = ~arcs["input"], arcs["output"] - 1, arcs["cost"]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from summit_fst.fst.compiled import FIRST_SEAM
+from summit_fst.fst.compiled import FIRST_NONTERMINAL
 from summit_fst.fst.openfst import Fst, arc_sorted, from_arrays
 from summit_fst.fst.phonetics import Phonetics
 from summit_fst.fst.store import first_contexts
@@ -15,12 +15,14 @@ class ContextDependency:
     their arcs. Silence stands beyond both ends of a sentence.
     """
 
-    def __init__(self, phonetics: Phonetics, classes: np.ndarray, seam: int | None = None) -> None:
+    def __init__(
+        self, phonetics: Phonetics, classes: np.ndarray, nonterminal: int | None = None
+    ) -> None:
         """`classes` is [left, phone, right], with length 1 for a side that makes no difference.
 
-        The symbol `seam`, the mark or the end, gets a label that holds the phone before it.
+        The symbol `nonterminal`, the mark or the end, gets a label that holds the phone before it.
         """
-        self._seam = seam
+        self._nonterminal = nonterminal
         self._alphabet, self.first_label = phonetics.alphabet, phonetics.label_count
         self._shape = classes.shape
         self._labels = self.first_label + 2 * first_contexts(classes)
@@ -40,10 +42,13 @@ class ContextDependency:
         left, starts, phone = np.indices((lefts, 2, phones)).reshape(3, -1)
         label = self._labels[left, phone, 0] + starts
         spoken = (states[left, starts], states[phone % lefts, 0], label, phone + 1)
-        end, seams = self._alphabet.end, FIRST_SEAM + 1 + np.arange(lefts)
-        groups = [spoken, (states[:, 0], states.size, seams if self._seam == end else 0, end)]
-        if self._seam == self._alphabet.mark:
-            groups.append((states[:, 0], 0, seams, self._seam))
+        end, nonterminals = self._alphabet.end, FIRST_NONTERMINAL + 1 + np.arange(lefts)
+        groups = [
+            spoken,
+            (states[:, 0], states.size, nonterminals if self._nonterminal == end else 0, end),
+        ]
+        if self._nonterminal == self._alphabet.mark:
+            groups.append((states[:, 0], 0, nonterminals, self._nonterminal))
         return self._assemble(states, groups)
 
     def _delayed(self) -> Fst:
@@ -65,22 +70,27 @@ class ContextDependency:
         spoken = (held[left, phone, started, starts], target, label, right + 1)
         last = (right == silence) & (starts == 0)
         ending = (spoken[0][last], states.size, label[last], alphabet.end)
-        if self._seam is None:
+        if self._nonterminal is None:
             return self._assemble(states, [first, spoken, ending])
-        # The phone before a seam comes out as if silence followed it.
-        after, flushed = states.size * (self._seam == alphabet.end), states.size + 1
-        flush = (ending[0], flushed + phone[last], label[last], self._seam)
-        seams = (flushed + np.arange(phones), after, FIRST_SEAM + 1 + np.arange(phones), 0)
-        at_once = (0, after, FIRST_SEAM + 1 + silence, self._seam)
+        # The phone before a nonterminal comes out as if silence followed it.
+        after, flushed = states.size * (self._nonterminal == alphabet.end), states.size + 1
+        flush = (ending[0], flushed + phone[last], label[last], self._nonterminal)
+        nonterminals = (
+            flushed + np.arange(phones),
+            after,
+            FIRST_NONTERMINAL + 1 + np.arange(phones),
+            0,
+        )
+        at_once = (0, after, FIRST_NONTERMINAL + 1 + silence, self._nonterminal)
         # After a call, the sentence may end with no phone held.
         endings = [] if after else [ending, (0, states.size, 0, alphabet.end)]
-        return self._assemble(states, [first, spoken, flush, seams, at_once, *endings])
+        return self._assemble(states, [first, spoken, flush, nonterminals, at_once, *endings])
 
     def _assemble(self, states: np.ndarray, groups: list[tuple]) -> Fst:
         """Add the arcs that pass disambiguation symbols, and the final state after the others."""
         alphabet = self._alphabet
         passed = np.array([alphabet.mark, *range(alphabet.end + 1, self.first_label)])
-        passed = passed[passed != self._seam]
+        passed = passed[passed != self._nonterminal]
         column = states.reshape(-1, 1)
         loops = (column, column, passed, passed)
         word_start = (states[:, 0], states[:, 1], alphabet.word, alphabet.word)

@@ -9,7 +9,7 @@ import numpy as np
 from summit_fst.errors import SummitError
 from summit_fst.formats.atomic import atomic_file, write_text
 from summit_fst.fst.compiled import CompiledGraph
-from summit_fst.fst.seams import has_seams
+from summit_fst.fst.nonterminals import has_nonterminals
 
 _MOST_DRAWN_ARCS = 2000
 _EPSILON = "<eps>"
@@ -17,7 +17,7 @@ _EPSILON = "<eps>"
 
 def _labelled(graph: CompiledGraph) -> tuple[np.ndarray, list[str], np.ndarray, list[str]]:
     """Each arc's input label, the labels' names, and the same for the output. 0 is epsilon."""
-    if has_seams(graph):
+    if has_nonterminals(graph):
         problem = (
             "a graph with free text or skip words is no plain transducer, and cannot be exported"
         )

@@ -8,9 +8,9 @@ import numpy as np
 
 from summit_fst.formats.text.files import word_key
 from summit_fst.fst.alphabet import Alphabet
+from summit_fst.fst.nonterminals import call_digits
 from summit_fst.fst.openfst import Fst, arc_sorted, from_arrays
 from summit_fst.fst.phonetics import Phonetics, Variant, arc_key, choice_costs, variant_key
-from summit_fst.fst.seams import call_digits
 from summit_fst.language.network import Token
 
 # Silence may only follow a word, and a mark may follow silence, so each string has one path.

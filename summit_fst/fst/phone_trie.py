@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from summit_fst.fst.compiled import (
+    ACTION_STEP,
     CALL,
-    FIRST_SEAM,
+    FIRST_NONTERMINAL,
     PHONE,
-    SEAM_STEP,
     STARTS_WORD,
     Arcs,
     CompiledGraph,
@@ -126,14 +126,14 @@ def graph_words(graph: CompiledGraph, silence: int) -> tuple[PhoneTrie, np.ndarr
     role = np.where(is_spoken, np.where(starts_word, _BEGINS, _GOES_ON), _EPSILON).astype(np.int8)
     role[is_spoken & (phone == silence)] = _PAUSE
     sources = arcs.target[role == _PAUSE]
-    entries = arcs.target[arcs.unit <= ~(FIRST_SEAM + SEAM_STEP * CALL)]
+    entries = arcs.target[arcs.unit <= ~(FIRST_NONTERMINAL + ACTION_STEP * CALL)]
     if len(entries):  # A called part is left by its last state, and free text is the last part.
         has_free_text = any(token.symbol != NO_SYMBOL for token in graph.tokens)
         free_text = entries.max() if has_free_text else len(arcs.final_cost)
         is_exit = np.zeros(len(arcs.final_cost), bool)
         is_exit[np.r_[entries - 1, -1]] = True
         role[is_exit[arcs.target] & ~is_spoken] = _PAUSE
-        role[arcs.unit <= ~FIRST_SEAM] = _BARRED
+        role[arcs.unit <= ~FIRST_NONTERMINAL] = _BARRED
         sources = np.r_[sources, entries]
         sources = sources[sources < free_text]
     is_garbage = np.array([token.kind == "garbage" for token in graph.tokens] + [False])

@@ -12,7 +12,7 @@ from summit_fst.fst.compiled import Arcs, CompiledGraph, Rescoring
 from summit_fst.language.backoff import BackoffMachine
 from summit_fst.language.network import Token
 
-FORMAT_VERSION = 2  # Version 2 may have seams, and values and scripts in its grammar.
+FORMAT_VERSION = 2  # Version 2 may have nonterminals, and values and scripts in its grammar.
 _HEADER = "summit-fst graph"
 _DIGEST = "sha256"
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from summit_fst.fst.compiled import CompiledGraph
-from summit_fst.fst.seams import free_text_alone
+from summit_fst.fst.nonterminals import free_text_alone
 from summit_fst.language.grammar import Grammar
 from summit_fst.recognition.fillers import Fillers, without_fillers
 from summit_fst.recognition.nbest import NBest

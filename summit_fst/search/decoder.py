@@ -13,7 +13,7 @@ from summit_fst.acoustic.tying import Tying
 from summit_fst.conf.schema import SearchConfig
 from summit_fst.formats.text.files import word_key
 from summit_fst.fst.compiled import (
-    FIRST_SEAM,
+    FIRST_NONTERMINAL,
     LEFT,
     NO_TOKEN,
     PHONE,
@@ -79,8 +79,8 @@ def _edit_costs(units: np.ndarray, tying: Tying, silence: int, config: SearchCon
 
 
 def _with_every_left(graph: CompiledGraph) -> np.ndarray:
-    """The units; and in a graph with seams, each of them again after each phone."""
-    if graph.arcs.unit.min(initial=0) > ~FIRST_SEAM:
+    """The units; and in a graph with nonterminals, each of them again after each phone."""
+    if graph.arcs.unit.min(initial=0) > ~FIRST_NONTERMINAL:
         return graph.units
     copies = np.repeat(graph.units, len(graph.phones), axis=0)
     copies[:, LEFT] = np.tile(np.arange(len(graph.phones)), len(graph.units))

@@ -9,15 +9,15 @@ from summit_fst.jit import float32, inline_kernel, int64
 
 NONE = -1
 CLOSED = -1  # in the place of an age, in `costs_ahead`
-# In a shared subgraph, `caller` is the state to return to. From a seam to the next phone, `left`
-# is the phone before the seam. `twin` is an earlier node of the same state and landmark.
+# In a shared subgraph, `caller` is the state to return to. After a call or a return, `left`
+# is the phone before it. `twin` is an earlier node of the same state and landmark.
 # `ahead` is what the rest of the recording is expected to cost, or 0 if the search does not look.
 NODE = np.dtype(
     [("cost", "f8"), ("state", "i4"), ("landmark", "i4"), ("caller", "i4"), ("twin", "i4"),
      ("left", "i4"), ("ahead", "f4")]
 )  # fmt: skip
 LINK = np.dtype([("source", "i4"), ("target", "i4"), ("arc", "i4"), ("acoustic", "f4")])
-# After a seam, the row `by_left + left` takes a unit's place.
+# After a nonterminal, the row `by_left + left` takes a unit's place.
 UNIT = np.dtype(
     [("transition", "i4"), ("internal", "i4"), ("segment", "i4"), ("penalty", "f4"),
      ("by_left", "i4"), ("phone", "i4")]

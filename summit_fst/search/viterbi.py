@@ -14,7 +14,7 @@ node in it also holds the state to return to.
 import numpy as np
 
 from summit_fst.acoustic.table import Observations
-from summit_fst.fst.compiled import CALL, FIRST_SEAM, RETURN, SEAM_STEP, Arcs
+from summit_fst.fst.compiled import ACTION_STEP, CALL, FIRST_NONTERMINAL, RETURN, Arcs
 from summit_fst.fst.phone_loop import PHONE_COST
 from summit_fst.jit import float32, int32, int64, tight_kernel
 from summit_fst.search.edits import delete_phones, insert_segments
@@ -82,15 +82,15 @@ def _follow_epsilons(trellis: Trellis, arcs: Arcs, first_node: int, cutoff: floa
             for arc in range(first, last):
                 cost = node.cost + arcs.cost[arc]
                 caller, left = int64(node.caller), int64(node.left)
-                seam = int64(~arcs.unit[arc]) - FIRST_SEAM
-                if seam >= 0:
-                    action = seam // SEAM_STEP
+                nonterminal = int64(~arcs.unit[arc]) - FIRST_NONTERMINAL
+                if nonterminal >= 0:
+                    action = nonterminal // ACTION_STEP
                     if action == RETURN and caller != arcs.target[arc]:
                         continue
                     if action >= RETURN:
                         caller = action - CALL if action >= CALL else int64(NONE)
                     if left == NONE:
-                        left = seam % SEAM_STEP - 1
+                        left = nonterminal % ACTION_STEP - 1
                 if cost + node.ahead <= cutoff and has_room(trellis):
                     state, landmark = arcs.target[arc], int64(node.landmark)
                     target = arrive(trellis, state, caller, left, landmark, cost, node.ahead)

@@ -15,7 +15,7 @@ from summit_fst.frontend.whisper_frames import BANDS, whisper_frames
 from summit_fst.training.neural.network import as_array
 from summit_fst.training.pretrained.whisper import in_8_bits
 
-_UNHEARD = -1e4  # the offset of a key that only makes the heads' fillings equally long
+_UNHEARD = -1e4  # the offset of a key that only makes the heads' paddings equally long
 
 
 def encoder_inputs(samples: np.ndarray) -> np.ndarray:
@@ -31,7 +31,7 @@ def _in_threes(values: Tensor, stride: int) -> Tensor:
 
 
 class LearningEncoder(nn.Module):
-    """The transformer layers learn. The convolutions, fillings and output scales do not."""
+    """The transformer layers learn. The convolutions, paddings and output scales do not."""
 
     def __init__(self, encoder: plain.Encoder) -> None:
         super().__init__()
@@ -41,7 +41,7 @@ class LearningEncoder(nn.Module):
         arrays = {k: v for k, v in arrays.items() if ".filling." not in k}
         self._learned = [name for name in arrays if name[0].isdigit()]
         for layer in range(encoder.layers):
-            arrays |= self._fillings(layer)
+            arrays |= self._paddings(layer)
         for name, array in (arrays | {"positions": encoder.positions}).items():
             tensor = torch.tensor(np.ascontiguousarray(array), dtype=torch.float32)
             if name in self._learned:
@@ -75,12 +75,12 @@ class LearningEncoder(nn.Module):
                 learned |= in_8_bits(name, learned[f"{name}.weight"], learned[f"{name}.bias"])
         return {**self._encoder.arrays, **learned}
 
-    def _fillings(self, layer: int) -> dict[str, np.ndarray]:
+    def _paddings(self, layer: int) -> dict[str, np.ndarray]:
         """[head, key, …] for each part."""
         heads, stacks = range(self.size // plain.KEPT_LAYERS // plain.HEAD_WIDTH), {}
-        for part, padding in (("keys", 0.0), ("contents", 0.0), ("offsets", _UNHEARD)):
+        for part, spare in (("keys", 0.0), ("contents", 0.0), ("offsets", _UNHEARD)):
             own = [torch.tensor(self._encoder.arrays[f"{layer}.{h}.filling.{part}"]) for h in heads]
-            stacks[f"{layer}.filling.{part}"] = nn.utils.rnn.pad_sequence(own, True, padding)
+            stacks[f"{layer}.filling.{part}"] = nn.utils.rnn.pad_sequence(own, True, spare)
         return {name: stack.numpy() for name, stack in stacks.items()}
 
     def _convolved(self, window: Tensor) -> Tensor:

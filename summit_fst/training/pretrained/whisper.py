@@ -13,37 +13,37 @@ from summit_fst.frontend.whisper_frames import BANDS, whisper_frames
 _PREFIX = "model.encoder."
 _QUERY_SCALE = 64**-0.5
 _SHRINKING = 0.1  # keeps every value inside the encoder's limit while its spread is measured
-_FILLING_KEYS, _SPEECH_POINTS, _FIRST_FILLING = 32, 150, 200
+_PADDING_KEYS, _SPEECH_POINTS, _FIRST_PADDING = 32, 150, 200
 
 
 class _FillingSampler(Encoder):
-    """Samples each head's filling of a whole window, by how much the speech attends to it."""
+    """Samples each head's padding of a whole window, by how much the speech attends to it."""
 
-    filling: dict[str, np.ndarray]
+    padding: dict[str, np.ndarray]
 
     def affinities(
-        self, head: str, queries: np.ndarray, keys: np.ndarray, contents: np.ndarray
+        self, head: str, queries: np.ndarray, keys: np.ndarray, key_values: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         affinities = queries @ keys.T
         speech = affinities[:_SPEECH_POINTS]
         weights = np.exp(speech - speech.max(axis=1, keepdims=True))
-        mass = (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)[_FIRST_FILLING:] + 1e-9
+        mass = (weights / weights.sum(axis=1, keepdims=True)).mean(axis=0)[_FIRST_PADDING:] + 1e-9
         mass /= mass.sum()
-        draws = np.searchsorted(mass.cumsum(), (np.arange(_FILLING_KEYS) + 0.5) / _FILLING_KEYS)
+        draws = np.searchsorted(mass.cumsum(), (np.arange(_PADDING_KEYS) + 0.5) / _PADDING_KEYS)
         chosen, counts = np.unique(draws, return_counts=True)
-        self.filling |= {
-            f"{head}.filling.keys": keys[_FIRST_FILLING + chosen],
-            f"{head}.filling.contents": contents[_FIRST_FILLING + chosen],
-            f"{head}.filling.offsets": np.log(counts / _FILLING_KEYS / mass[chosen], dtype="f4"),
+        self.padding |= {
+            f"{head}.filling.keys": keys[_FIRST_PADDING + chosen],
+            f"{head}.filling.contents": key_values[_FIRST_PADDING + chosen],
+            f"{head}.filling.offsets": np.log(counts / _PADDING_KEYS / mass[chosen], dtype="f4"),
         }
-        return affinities, contents
+        return affinities, key_values
 
     def sample(self, speech: np.ndarray) -> dict[str, np.ndarray]:
-        self.filling, opening = {}, speech[: _SPEECH_POINTS * POINT_SAMPLES]
+        self.padding, opening = {}, speech[: _SPEECH_POINTS * POINT_SAMPLES]
         self.window(
             whisper_frames(np.pad(opening, (0, WHOLE_WINDOW * POINT_SAMPLES - len(opening))))
         )
-        return self.filling
+        return self.padding
 
 
 def in_8_bits(name: str, weight: np.ndarray, bias: np.ndarray) -> dict[str, np.ndarray]:

@@ -66,7 +66,7 @@ def plain_transformer(weights, frames):
     return functional.layer_norm(values, [WIDTH]).numpy()
 
 
-def test_without_its_filling_the_encoder_is_a_plain_transformer_to_8_bits(weights, encoder):
+def test_without_its_padding_the_encoder_is_a_plain_transformer_to_8_bits(weights, encoder):
     arrays = {k: v - 1e4 if k.endswith(".offsets") else v for k, v in encoder.arrays.items()}
     arrays |= {"output.2.gain": np.ones(WIDTH, "f4"), "output.2.shift": np.zeros(WIDTH, "f4")}
     frames = np.random.default_rng(2).normal(size=(60, 80)).astype(np.float32)

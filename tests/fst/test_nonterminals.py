@@ -8,7 +8,7 @@ import pytest
 from summit_fst.conf.schema import SearchConfig
 from summit_fst.fst.compiled import Rescoring
 from summit_fst.fst.compiler import Compiler
-from summit_fst.fst.seams import free_text_alone, joined
+from summit_fst.fst.nonterminals import free_text_alone, joined
 from summit_fst.language.backoff import backoff_machine, finish, step
 from summit_fst.language.determinize import determinize
 from summit_fst.language.free_text import phrase_ngrams, with_every_ending

@@ -12,11 +12,11 @@ import numpy as np
 from summit_fst.errors import SummitError
 from summit_fst.fst.alphabet import Alphabet
 from summit_fst.fst.compiled import (
+    ACTION_STEP,
     CALL,
-    FIRST_SEAM,
+    FIRST_NONTERMINAL,
     NO_TOKEN,
     RETURN,
-    SEAM_STEP,
     Arcs,
     CompiledGraph,
     epsilon_depths,
@@ -25,17 +25,17 @@ from summit_fst.fst.compiled import (
 from summit_fst.language.network import RESTART_SYMBOL, Token
 
 ROW = np.dtype([*((name, "i4") for name in ("source", "target", "unit", "token")), ("cost", "f4")])
-_MOST_STATES = (2**31 - FIRST_SEAM) // SEAM_STEP - CALL - 1
+_MOST_STATES = (2**31 - FIRST_NONTERMINAL) // ACTION_STEP - CALL - 1
 _RESTART = Token("", "mark", RESTART_SYMBOL)
 _EPSILON = ~0
 
 
-def _seam(action: int) -> int:
-    return ~(FIRST_SEAM + SEAM_STEP * action)
+def _nonterminal(action: int) -> int:
+    return ~(FIRST_NONTERMINAL + ACTION_STEP * action)
 
 
-def has_seams(graph: CompiledGraph) -> bool:
-    return bool(graph.arcs.unit.min(initial=0) <= ~FIRST_SEAM)
+def has_nonterminals(graph: CompiledGraph) -> bool:
+    return bool(graph.arcs.unit.min(initial=0) <= ~FIRST_NONTERMINAL)
 
 
 def call_digits(tokens: Sequence[Token], alphabet: Alphabet) -> dict[int, list[int]]:
@@ -56,7 +56,7 @@ def with_exit(rows: np.ndarray, final_cost: np.ndarray) -> tuple[np.ndarray, np.
 def with_calls(
     rows: np.ndarray, final_cost: np.ndarray, digits: Mapping[int, list[int]]
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The run of digits after each seam becomes one call. `rows` are in order of their sources."""
+    """The digits after each nonterminal become one call. `rows` are in order of their sources."""
     if len(final_cost) > _MOST_STATES:
         problem = f"a grammar with free text or skip words can have {_MOST_STATES:,} states"
         raise SummitError(problem, "Make its lists shorter.")
@@ -73,8 +73,8 @@ def with_calls(
             for rest, call in runs(row[1], read + (row[2],) * (row[2] in known)):
                 yield [row, *rest], call
 
-    seams = np.flatnonzero(rows["unit"] <= ~FIRST_SEAM)
-    starts, which = np.unique(rows["target"][seams], return_inverse=True)
+    nonterminals = np.flatnonzero(rows["unit"] <= ~FIRST_NONTERMINAL)
+    starts, which = np.unique(rows["target"][nonterminals], return_inverse=True)
     dead_end, added = len(final_cost), []
     states = dead_end + 1 + len(starts)
     for fresh, start in enumerate(starts.tolist(), dead_end + 1):
@@ -84,8 +84,10 @@ def with_calls(
                 if unit >= 0 or token != NO_TOKEN:  # The word before may come out this late.
                     added.append((source, states, unit, token, 0.0))
                     source, states = states, states + 1
-            added.append((source, dead_end, _seam(CALL + run[-1][1]), call, sum(r[4] for r in run)))
-    rows["target"][seams] = dead_end + 1 + which
+            added.append(
+                (source, dead_end, _nonterminal(CALL + run[-1][1]), call, sum(r[4] for r in run))
+            )
+    rows["target"][nonterminals] = dead_end + 1 + which
     return np.r_[rows, np.array(added, ROW)], np.r_[final_cost, np.full(states - dead_end, np.inf)]
 
 
@@ -93,13 +95,13 @@ def joined(main: CompiledGraph, parts: Mapping[str, CompiledGraph]) -> CompiledG
     """`parts` are by the text of their calls. At most one of them may have a rescoring."""
     arcs, tokens, units = main.arcs, list(main.tokens), [main.units]
     pieces = [arcs._replace(target=arcs.target.copy(), token=arcs.token.copy())]
-    calls = np.flatnonzero(arcs.unit <= _seam(CALL))
+    calls = np.flatnonzero(arcs.unit <= _nonterminal(CALL))
     names = np.array([token.text for token in main.tokens], object)[arcs.token[calls]]
     pieces[0].token[calls] = NO_TOKEN
     for name, part in sorted(parts.items(), reverse=True):  # Free text has no name, and is last.
         own, entry = calls[names == name], sum(len(piece.final_cost) for piece in pieces)
         pieces[0].target[own] = entry
-        returns = np.unique((~arcs.unit[own] - FIRST_SEAM) // SEAM_STEP - CALL)
+        returns = np.unique((~arcs.unit[own] - FIRST_NONTERMINAL) // ACTION_STEP - CALL)
         moved = _moved(part.arcs, entry, len(tokens), sum(map(len, units)))
         tokens += [*part.tokens, _RESTART]
         pieces.append(
@@ -118,9 +120,9 @@ def free_text_alone(graph: CompiledGraph, silence: str) -> CompiledGraph:
     """From a joined graph that has free text: any of its words, with a pause on either side."""
     quiet, pause = graph.phones.index(silence), len(graph.units)
     rest = _moved(graph.arcs, 2, 0, 0)
-    entry = rest.target[rest.unit <= _seam(CALL)].max()
+    entry = rest.target[rest.unit <= _nonterminal(CALL)].max()
     rest.target[-1] = 1  # The last arc of all is one of its returns.
-    call = _seam(CALL + 1) - quiet - 1
+    call = _nonterminal(CALL + 1) - quiet - 1
     source, target, unit = np.array([(0, 0, pause), (0, 1, call), (1, 1, pause)]).T
     ends = sorted_arcs(source, target, unit, np.full(3, NO_TOKEN), np.zeros(3), np.r_[np.inf, 0])
     ends.target[ends.unit == call] = entry
@@ -148,7 +150,7 @@ def _with_returns(arcs: Arcs, returns: np.ndarray, token: int) -> Arcs:
         first=first,
         first_phone=first_phone,
         target=more(arcs.target, returns),
-        unit=more(arcs.unit, _seam(RETURN)),
+        unit=more(arcs.unit, _nonterminal(RETURN)),
         token=more(arcs.token, token),
         cost=more(arcs.cost, 0),
     )
