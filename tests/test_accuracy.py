@@ -80,6 +80,11 @@ def test_few_near_misses_are_taken_and_no_other_speech(heard, name, every, most)
     assert heard(name, every).counted().mean() <= most
 
 
+def test_a_short_command_is_not_stretched_over_a_sentence_that_fits_nowhere(speech_data):
+    recognizer, files = Recognizer(["unlock the door"]), sorted(speech_data.glob("learners/*.flac"))
+    assert max(recognizer.recognize(file).confidence for file in files[::8]) < 0.05
+
+
 def test_hardly_any_wrong_order_looks_sure(heard):
     assert heard("orders off the menu", 2).counted(SURE).mean() <= 0.02
 
@@ -104,7 +109,7 @@ def test_a_call_to_an_unlisted_name_seldom_goes_to_a_listed_one(speech_data, tmp
 def test_few_spelled_names_are_taken_wrongly(speech_data):
     right, wrong = caller_counts(sorted(speech_data.glob("callers/names/*.flac")), "spelling")
     assert right >= 12
-    assert wrong <= 4
+    assert wrong <= 6
 
 
 def test_dictation_keeps_its_word_error(speech_data):

@@ -162,7 +162,9 @@ def test_streams_in_threads_share_a_recognizer():
 
 
 def test_endless_speech_is_cut_and_memory_stays_flat():
-    stream = Stream(Recognizer("lights", settings={"stream.longest": 3}))
+    # A second opinion would load the large model, once, at whichever cut is first in doubt.
+    settings = {"stream.longest": 3, "rejection.second_opinion": False}
+    stream = Stream(Recognizer("lights", settings=settings))
     speech, held, heard = clip("chatter")[5000:-5000], [], 0
     tracemalloc.start()
     for _ in range(12):

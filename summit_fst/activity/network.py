@@ -21,6 +21,7 @@ INPUTS = 2 * (BANDS + 1)
 # The outputs: the near speaker talks; someone else does; someone else does nearly as loudly.
 NEAR, OTHER, COMPETING = range(3)
 _WINDOW, _FLOOR = 512, 1e-6
+_CLICK = 10.0  # A step so much louder than any sound that lasts is turned down to that sound.
 # The bands are pre-emphasized, which would make a hiss the loudest moment.
 _BAND_WEIGHTS = np.geomspace(1, 0.02, BANDS, dtype=np.float32)
 
@@ -35,7 +36,8 @@ def network_inputs(energies: np.ndarray) -> np.ndarray:
     weighted = np.concatenate([energies, energies[len(energies) // 2 * 2 :]]) * _BAND_WEIGHTS
     total = weighted.sum(axis=1)
     peak = without_clicks(total, STEP_SECONDS).max() + np.float32(1e-30)
-    logs = np.log(np.column_stack([weighted * (BANDS / 4), total]) / peak + np.float32(_FLOOR))
+    scales = np.where(total > _CLICK * peak, total, peak)[:, None]
+    logs = np.log(np.column_stack([weighted * (BANDS / 4), total]) / scales + np.float32(_FLOOR))
     return (0.3 * logs + 2).reshape(-1, INPUTS)
 
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import logging
+import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -47,10 +48,9 @@ def _add(path: Path, graph: CompiledGraph) -> None:
     """The tally has a byte for each block in the cache, since processes can append at once."""
     # A writer lists its folder for leftovers, so it is given one that stays small.
     incoming, tally = path.parent.with_name("incoming"), path.parent.with_name("graphs.tally")
-    write_graph(written := incoming / path.name, graph)
+    write_graph(written := incoming / f"{uuid.uuid4().hex}.graph", graph)
     path.parent.mkdir(exist_ok=True)
-    with suppress(FileNotFoundError):  # Another process has just moved the same graph.
-        written.replace(path)
+    written.replace(path)
     with tally.open("ab") as marks:
         is_counted = marks.tell() > 0
         marks.write(bytes(_blocks(path.stat().st_size)))

@@ -8,6 +8,7 @@ import numpy as np
 from summit_fst.formats.text.files import word_key
 from summit_fst.fst.compiled import NO_TOKEN, PHONE, CompiledGraph
 from summit_fst.language.grammar import Grammar
+from summit_fst.language.grammar.meaning.scripts import rival_sentences
 from summit_fst.recognition.meaning import Gist, gist_of_words
 
 _MOST_VISITS, _MOST_ENDINGS, _MOST_KNOWN = 3000, 60, 4096
@@ -41,7 +42,7 @@ class Continuations:
             if len(self._known) >= _MOST_KNOWN:
                 self._known.clear()
             may_change, own = True, gist_of_words(words, self._grammar)
-            with suppress(_TooManyError):
+            with suppress(_TooManyError), rival_sentences():
                 longer = (sentence for sentence in self._sentences(*key) if sentence != words)
                 may_change = any(self._differs(sentence, words, own) for sentence in longer)
             self._known[key] = may_change

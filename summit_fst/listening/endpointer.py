@@ -119,6 +119,8 @@ class Endpointer:
         """The best beginning of a sentence, if the verifier finds it possible up to that time."""
         if not ((path := best_beginning(self.engine, background.heard)) and path.words):
             return None
+        if not self.engine.beginning(background, path).words:
+            return None
         verdict = self.engine.verifier.score("command", path, background)
         is_judged = background.times[verdict.places.edges[: len(verdict.log_odds), 0]] < until
         return path if verdict.chances[is_judged].prod() > _POSSIBLE else None

@@ -72,6 +72,7 @@ class Listener:
             self._listen_from(self._audio.now - LEAD)
         self._due = self._audio.now + 1
 
+    @one_blas_thread()
     def restart(self, phrase: Span) -> Iterator[Utterance]:
         """After a wake phrase, which is known a moment after its end."""
         self._detector.forget(heard_talk=False)
@@ -226,6 +227,7 @@ def utterances_in(engine: Engine, blocks: Iterable[np.ndarray]) -> Iterator[Utte
 _WARM: WeakSet[Engine] = WeakSet()
 
 
+@one_blas_thread()
 def warm_up(engine: Engine) -> None:
     """Load the kernels now, so that a stream's first utterance does not wait for them."""
     if engine not in _WARM:

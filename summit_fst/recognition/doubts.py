@@ -16,6 +16,7 @@ from summit_fst.verification.verifier import Verdict
 _DOUBTED = 0.5
 _MOSTLY_SILENT = 0.7
 _COMPETING = 0.3
+_FITS = 1.0  # a value of the feature free_lead
 
 
 def _words_between(path: Hypothesis, times: np.ndarray, start: float, end: float) -> str:
@@ -62,6 +63,9 @@ def doubted_places(
         (chances < _DOUBTED) | (chances == chances.min(initial=1)),
         places.path.words,
     )
+    # Sound that spoils the whole sentence also lowers the chance of a word that fits.
+    if len(chances):
+        is_doubted &= (verdict.features["free_lead"] > _FITS) | (chances == chances.min())
     written = [
         "" if at == PAUSE or is_courtesy(words[at]) else words[at].token.text
         for at in places.word.tolist()

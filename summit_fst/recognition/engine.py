@@ -12,6 +12,7 @@ from summit_fst.frontend.meter import STEP
 from summit_fst.frontend.spectrum import RATE
 from summit_fst.fst.compiled import CompiledGraph
 from summit_fst.language.grammar import Grammar
+from summit_fst.language.grammar.meaning.scripts import rival_sentences
 from summit_fst.models.folder import Model
 from summit_fst.parallel.blas import one_blas_thread
 from summit_fst.recognition.cross_word import with_cross_word_costs
@@ -78,6 +79,7 @@ class Engine:
         reading = self.judged(observed_rest)
         return reading if reading.result.status == "match" else None
 
+    @rival_sentences()
     def judged(self, observed: Observed, found: list[Hypothesis] | None = None) -> Reading:
         """`found` saves the search: the whole sentences that it would give, best first."""
         reading, rejection = self.own_reading(observed, found), self.config.rejection

@@ -78,13 +78,13 @@ class Interpreter:
             return Result("no_match")
         threshold = self.verifier.config.rejection.threshold
         fit = evidence.fit * evidence.as_free_text**2 if evidence else 1.0
-        said = verdict.chance if verdict and len(verdict.log_odds) else fit
-        if evidence and any(word.is_free for word in found.best.words):
-            # The verifier sees only the fixed words, which may be few.
-            said = min(said, fit**0.5) * math.prod(own for _, own in evidence.slots_filled)
-        is_tied = bool(evidence and self.grammar and threshold and found.homophones)
+        # Each word is judged against the others, which says little if none of them fits.
+        most = fit ** (0.5 if evidence and evidence.slots_filled else 0.25)
+        said = min(verdict.chance, most) if verdict and len(verdict.log_odds) else fit
+        said *= math.prod(own for _, own in evidence.slots_filled) if evidence else 1
+        is_tied = bool(evidence and self.grammar and found.homophones and said >= threshold > 0)
         listed = found.alternatives(max(self.nbest, is_tied and found.homophones[-1] + 1), said)
-        is_ambiguous = is_tied or listed[0].confidence + _LEAST < said**2
+        is_ambiguous = is_tied or (said >= threshold and listed[0].confidence + _LEAST < said**2)
         best, *others = listed = listed if confidence is None else _rescaled(listed, confidence)
         # A long dictated sentence is seldom right in every word, and is worth having all the same.
         if evidence and (is_tied or (best.confidence if self.grammar else fit**0.5) < threshold):

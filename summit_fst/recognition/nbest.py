@@ -7,7 +7,6 @@ import numpy as np
 
 from summit_fst.formats.text.files import word_key
 from summit_fst.language.grammar import Grammar
-from summit_fst.language.grammar.meaning.scripts import rival_sentences
 from summit_fst.recognition.meaning import gist, is_refused, understood
 from summit_fst.result import Alternative
 from summit_fst.search.decoder import Hypothesis
@@ -48,8 +47,7 @@ class NBest:
         self._grammar = grammar
         self._posteriors = sentence_posteriors([own.cost for own in hypotheses], rivals, scale)
         counted = hypotheses[: np.sum(self._posteriors[:rivals] >= _SLIGHT * self._posteriors[0])]
-        with rival_sentences():
-            self._sentences = [understood(own, grammar, times) for own in counted]
+        self._sentences = [understood(own, grammar, times) for own in counted]
         self._sounds = [sum(own.sounds, ()) for own in counted]
         self._gists = [gist(sentence, grammar) for sentence in self._sentences]
         self.homophones = [
@@ -73,7 +71,6 @@ class NBest:
     def competition(self, words: GrammarWords | None) -> Competition:
         return Competition(self.others(), self.hypotheses[1 : self.rivals], words)
 
-    @rival_sentences()
     def alternatives(self, count: int, chance: float) -> tuple[Alternative, ...]:
         """`chance` is that any of them was said. Their confidences add up to no more than 1."""
         listed, left = [], 1.0

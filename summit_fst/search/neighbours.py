@@ -39,7 +39,7 @@ def _fill(
 ) -> None:
     phones, count, width = tables.segments.shape
     for begin in range(count):
-        reach = min(width, count - begin, heard.graph.reach[at + begin] - at - begin)
+        reach = min(min(width, count - begin), heard.graph.reach[at + begin] - at - begin)
         for phone in range(phones):
             for left in range(phones):
                 model = free.transition[phone, left]

@@ -156,6 +156,7 @@ def hits_in(finder: Finder, blocks: Iterable[np.ndarray]) -> Iterator[Hit]:
 _WARM: WeakSet[Finder] = WeakSet()
 
 
+@one_blas_thread()
 def warm_up(finder: Finder) -> None:
     """Load the networks and kernels now, so that a stream's first hit does not wait for them."""
     if finder not in _WARM:

@@ -29,7 +29,7 @@ def test_too_little_speech_leaves_the_default(hummed, held_out, tmp_path):
 
 def test_a_fitted_model_tells_what_was_said_from_a_near_miss(hummed, held_out, tmp_path):
     model = stage(hummed, tmp_path, held_out)
-    assert len(Model(model).calibration["measures"]) > 1
+    assert len(Model(model).calibration["tasks"]["command"]["features"]) > 2
     (tmp_path / "a.txt").write_text("rise fall leap\n")
     recognizer, random = Recognizer(tmp_path / "a.txt", model=model), np.random.default_rng(1)
 
