@@ -108,8 +108,9 @@ def test_a_wake_phrase_is_passed_over_before_a_command_and_not_after_it(server, 
     phrase, order = scenes.pcm(scenes.clip("chatter")[-27000:-4800]), scenes.pcm(command())
     samples = np.frombuffer(phrase + order, "<i2")
     assert Recognizer("lights").recognize((samples, 16000)).status == "no_match"
-    assert peer.transcript(phrase + order) == LIGHTS
-    assert peer.transcript(order + phrase) in ("", fallback.text)
+    quiet = bytes(32000)  # Else this could be the rest of a command from another test's wake.
+    assert peer.transcript(quiet + phrase + order) == LIGHTS
+    assert peer.transcript(quiet + order + phrase) in ("", fallback.text)
 
 
 def test_a_command_is_found_after_the_assistants_own_words_but_not_after_a_dont(peer, fallback):
