@@ -25,10 +25,6 @@ class Turns:
     def current(self) -> Turn:
         return self._question or self._standing
 
-    @property
-    def is_asking(self) -> bool:
-        return self._question is not None
-
     def use(self, engine: Engine) -> None:
         self._standing = Turn(engine, self._standing.deadline)
 
